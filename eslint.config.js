@@ -19,15 +19,27 @@ const KNOWS_SQL = ['sql', 'resources']
 const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => ({
   files: [`lib/${layer}/**`],
   rules: {
-    '@typescript-eslint/no-restricted-imports': ['error', {
-      patterns: [
-        ...Object.keys(LAYERS)
-          .filter((other) => other !== layer && other !== 'errors' && !allowed.includes(other))
-          .map((other) => ({ regex: `^(\\.\\./)+${other}/`, message: `lib/${layer} must not depend on lib/${other}.` })),
-        ...KNOWS_NO_FASTIFY.includes(layer) ? [{ regex: '^fastify$', message: `lib/${layer} knows no Fastify.` }] : [],
-        ...KNOWS_SQL.includes(layer) ? [] : [{ regex: '^kysely', allowTypeImports: true, message: 'Kysely is an optional peer.' }]
-      ]
-    }]
+    '@typescript-eslint/no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          ...Object.keys(LAYERS)
+            .filter((other) => other !== layer && other !== 'errors' && !allowed.includes(other))
+            .map((other) => ({
+              regex: `^(\\.\\./)+${other}/`,
+              message: `lib/${layer} must not depend on lib/${other}.`
+            })),
+          ...(KNOWS_NO_FASTIFY.includes(layer)
+            ? [{ regex: '^fastify$', message: `lib/${layer} knows no Fastify.` }]
+            : []),
+          ...(KNOWS_SQL.includes(layer)
+            ? []
+            : [
+                { regex: '^kysely', allowTypeImports: true, message: 'Kysely is an optional peer.' }
+              ])
+        ]
+      }
+    ]
   }
 }))
 
@@ -36,6 +48,11 @@ export default [
   ...layerRules,
   {
     files: ['examples/**'],
-    rules: { 'no-restricted-imports': ['error', { patterns: [{ regex: '/(lib|types)/', message: 'Examples use the public exports only.' }] }] }
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '/(lib|types)/', message: 'Examples use the public exports only.' }] }
+      ]
+    }
   }
 ]

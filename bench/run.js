@@ -23,11 +23,19 @@ A name also selects those that start with it and a hyphen: post, cursor.
   --without a,b     leaves contenders out, such as nestjs-paginate or two-statements
   --cpu-prof        writes a CPU profile of each contender to ${PROFILES}`
 
-function readArguments () {
+function readArguments() {
   const text = (value) => ({ type: 'string', default: value })
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { starts: text('5'), rounds: text('7'), seconds: text('0.5'), 'warm-up': text('4'), without: text(''), 'cpu-prof': { type: 'boolean' }, help: { type: 'boolean' } }
+    options: {
+      starts: text('5'),
+      rounds: text('7'),
+      seconds: text('0.5'),
+      'warm-up': text('4'),
+      without: text(''),
+      'cpu-prof': { type: 'boolean' },
+      help: { type: 'boolean' }
+    }
   })
   const number = (flag, least, most) => {
     if (Number(values[flag]) >= least && Number(values[flag]) <= most) return Number(values[flag])
@@ -50,7 +58,7 @@ function readArguments () {
   }
 }
 
-async function run (settings) {
+async function run(settings) {
   printMachine(settings)
   const verdicts = []
   for (const comparison of settings.comparisons) {
@@ -65,10 +73,14 @@ async function run (settings) {
     await cleanUp()
   }
   printSummary(verdicts)
-  if (settings.profile) console.log(`\nThe profiles are in ${PROFILES}. Profiling slows the contenders, so do not quote these figures.`)
+  if (settings.profile)
+    console.log(
+      `\nThe profiles are in ${PROFILES}. Profiling slows the contenders, so do not quote these figures.`
+    )
 }
 
-for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => cleanUp().finally(() => process.exit(1)))
+for (const signal of ['SIGINT', 'SIGTERM'])
+  process.on(signal, () => cleanUp().finally(() => process.exit(1)))
 
 try {
   const settings = readArguments()

@@ -5,7 +5,7 @@ import type { LaniakeaOptions } from '../types/plugin.js'
 import { install } from './http/install.js'
 import { createOpenapi } from './openapi/publish.js'
 
-async function register (app: FastifyInstance, options: LaniakeaOptions): Promise<void> {
+async function register(app: FastifyInstance, options: LaniakeaOptions): Promise<void> {
   const runtime = install(app, options)
   const decorator: Laniakea = {
     bind: runtime.bindings.bind.bind(runtime.bindings),

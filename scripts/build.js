@@ -4,7 +4,8 @@ import { rmSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc')
-const compile = (project) => execFileSync(process.execPath, [tsc, '--project', project], { stdio: 'inherit' })
+const compile = (project) =>
+  execFileSync(process.execPath, [tsc, '--project', project], { stdio: 'inherit' })
 
 rmSync('dist', { recursive: true, force: true })
 compile('scripts/tsconfig.esm.json')

@@ -14,9 +14,13 @@ declare module 'fastify' {
     /** The version that serves this request. On a route that is not versioned: the default version, or the newest. */
     readonly apiVersion: ApiVersion
     /** Gives what the token is in this request's version. */
-    resolve<Value> (token: Token<Value>): Value
+    resolve<Value>(token: Token<Value>): Value
     /** Builds the URL, in this request's version, of the route with that `schema.operationId`. */
-    urlFor (name: string, params?: Readonly<Record<string, UrlValue | undefined>>, query?: UrlQuery): string
+    urlFor(
+      name: string,
+      params?: Readonly<Record<string, UrlValue | undefined>>,
+      query?: UrlQuery
+    ): string
   }
 
   interface RouteShorthandOptions {

@@ -21,8 +21,9 @@ type Extensions = { [extension: `x-${string}`]: unknown }
 
 /** JSON Schema 2020-12. */
 export type OpenApiSchema = Record<string, unknown> | boolean
-export type OpenApiContent = Record<string, { schema?: OpenApiSchema, examples?: unknown }>
-export type OpenApiMethod = 'get' | 'put' | 'post' | 'delete' | 'options' | 'head' | 'patch' | 'trace'
+export type OpenApiContent = Record<string, { schema?: OpenApiSchema; examples?: unknown }>
+export type OpenApiMethod =
+  'get' | 'put' | 'post' | 'delete' | 'options' | 'head' | 'patch' | 'trace'
 
 export interface OpenApiParameter {
   name: string
@@ -40,7 +41,7 @@ export interface OpenApiParameter {
 
 export interface OpenApiResponse {
   description: string
-  headers?: Record<string, { description?: string, schema: OpenApiSchema }>
+  headers?: Record<string, { description?: string; schema: OpenApiSchema }>
   content?: OpenApiContent
   links?: unknown
 }
@@ -55,7 +56,7 @@ export interface OpenApiOperation extends Extensions {
   security?: OpenApiDocument['security']
   servers?: OpenApiDocument['servers']
   parameters?: OpenApiParameter[]
-  requestBody?: { description?: string, required: boolean, content: OpenApiContent }
+  requestBody?: { description?: string; required: boolean; content: OpenApiContent }
   responses: Record<string, OpenApiResponse>
 }
 
@@ -69,15 +70,23 @@ export interface OpenApiDocument extends Extensions {
     summary?: string
     description?: string
     termsOfService?: string
-    contact?: { name?: string, url?: string, email?: string }
-    license?: { name: string, identifier?: string, url?: string }
+    contact?: { name?: string; url?: string; email?: string }
+    license?: { name: string; identifier?: string; url?: string }
   }
-  servers?: Array<{ url: string, description?: string, variables?: Record<string, { default: string, enum?: string[], description?: string }> }>
+  servers?: Array<{
+    url: string
+    description?: string
+    variables?: Record<string, { default: string; enum?: string[]; description?: string }>
+  }>
   security?: Array<Record<string, string[]>>
-  tags?: Array<{ name: string, description?: string, externalDocs?: OpenApiDocument['externalDocs'] }>
-  externalDocs?: { url: string, description?: string }
+  tags?: Array<{
+    name: string
+    description?: string
+    externalDocs?: OpenApiDocument['externalDocs']
+  }>
+  externalDocs?: { url: string; description?: string }
   paths: Record<string, { [Method in OpenApiMethod]?: OpenApiOperation }>
-  components: { schemas: Record<string, OpenApiSchema>, securitySchemes?: Record<string, object> }
+  components: { schemas: Record<string, OpenApiSchema>; securitySchemes?: Record<string, object> }
 }
 
 /** What a document says beyond its routes. Each option takes the place of what the app gave to @fastify/swagger. */

@@ -12,7 +12,7 @@ export interface SelectOptions {
   /** The name of a query parameter: `?version=v2` */
   query?: string
   /** `Accept: application/json; version=v2`, and with a `vendor` also `Accept: application/vnd.shop.v2+json` */
-  mediaType?: boolean | { vendor?: string, parameter?: string }
+  mediaType?: boolean | { vendor?: string; parameter?: string }
   /** The version of a request that names none, such as its account's. It runs after the `onRequest` hooks. */
   pin?: (request: FastifyRequest) => string | null | undefined | Promise<string | null | undefined>
   /** The request headers on which `pin` depends, for `Vary`. Default: `Authorization` and `Cookie`. */
@@ -37,7 +37,8 @@ export interface ErrorDetails {
 }
 
 /** Fastify's own, RFC 9457 problem details, `{ error: { message, original_message, code, meta } }`, or an output. */
-export type ErrorFormat = 'fastify' | 'problem' | 'envelope' | (TUnsafe<ErrorDetails> & Token<unknown>)
+export type ErrorFormat =
+  'fastify' | 'problem' | 'envelope' | (TUnsafe<ErrorDetails> & Token<unknown>)
 
 /** The options of `app.register(laniakea, options)`. */
 export interface LaniakeaOptions {

@@ -8,7 +8,7 @@ const COUNT = 25
 const LIST = `/v1/items?order_by=score&count=${COUNT}`
 
 /** Scores are scattered over the table, and about ten rows share each, so that the key has ties to break. */
-async function fill (db, engine) {
+async function fill(db, engine) {
   const statements = [
     'create table thousand (n integer primary key)',
     `insert into thousand values ${Array.from({ length: 1000 }, (_, n) => `(${n})`).join()}`,
@@ -22,13 +22,22 @@ async function fill (db, engine) {
 }
 
 /** Its cursor comes from the numbered page that ends at that row. Its rows must be those that plain SQL finds there. */
-async function pageAfter (name, row, url) {
-  const expected = await withDatabase(url, (db) => db.selectFrom('item').selectAll().orderBy('score').orderBy('id').limit(COUNT).offset(row).execute())
+async function pageAfter(name, row, url) {
+  const expected = await withDatabase(url, (db) =>
+    db
+      .selectFrom('item')
+      .selectAll()
+      .orderBy('score')
+      .orderBy('id')
+      .limit(COUNT)
+      .offset(row)
+      .execute()
+  )
   return {
     name,
     module: 'contenders/items.js',
     options: { url },
-    async request (origin) {
+    async request(origin) {
       const { json } = await send(origin, { path: `${LIST}&page=${row / COUNT}` })
       assert.equal(json.meta.total, 1_000_000)
       return { path: `${LIST}&cursor=${json.meta.next_cursor}` }
@@ -41,7 +50,7 @@ export const cursors = Object.keys(ENGINES).map((engine) => ({
   name: `cursor-${engine}`,
   title: `a cursor page at row 900,000 of a million, on ${ENGINES[engine]}`,
   measure: throughput,
-  async contenders () {
+  async contenders() {
     const url = await createDatabase(engine)
     await withDatabase(url, (db) => fill(db, engine))
     return [await pageAfter('row-900000', 900_000, url), await pageAfter('second-page', COUNT, url)]

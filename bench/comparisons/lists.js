@@ -12,52 +12,87 @@ const cents = (dollars) => Math.round(dollars * 100)
 const PEERS = {
   'nestjs-paginate': {
     module: 'peers/dist/nest.js',
-    path: (isJoined) => `/tracks${isJoined ? '/with-album' : ''}?filter.genreId=1&sortBy=name:ASC&sortBy=id:ASC&page=2&limit=25`,
+    path: (isJoined) =>
+      `/tracks${isJoined ? '/with-album' : ''}?filter.genreId=1&sortBy=name:ASC&sortBy=id:ASC&page=2&limit=25`,
     read: ({ json }) => ({
       total: json.meta.totalItems,
-      rows: json.data.map(({ id, name, composer, milliseconds, unitPrice, album }) => ({ id, name, composer, duration_ms: milliseconds, price_cents: cents(unitPrice), ...album && { album } }))
+      rows: json.data.map(({ id, name, composer, milliseconds, unitPrice, album }) => ({
+        id,
+        name,
+        composer,
+        duration_ms: milliseconds,
+        price_cents: cents(unitPrice),
+        ...(album && { album })
+      }))
     })
   },
   platformatic: {
     module: 'peers/platformatic.js',
-    path: () => '/track/?where.genreId.eq=1&orderby.name=asc&orderby.trackId=asc&offset=25&limit=25&totalCount=true&fields=trackId,name,composer,milliseconds,unitPrice',
+    path: () =>
+      '/track/?where.genreId.eq=1&orderby.name=asc&orderby.trackId=asc&offset=25&limit=25&totalCount=true&fields=trackId,name,composer,milliseconds,unitPrice',
     read: ({ json, headers }) => ({
       total: Number(headers['x-total-count']),
-      rows: json.map(({ trackId, name, composer, milliseconds, unitPrice }) => ({ id: trackId, name, composer, duration_ms: milliseconds, price_cents: cents(unitPrice) }))
+      rows: json.map(({ trackId, name, composer, milliseconds, unitPrice }) => ({
+        id: trackId,
+        name,
+        composer,
+        duration_ms: milliseconds,
+        price_cents: cents(unitPrice)
+      }))
     })
   }
 }
 
-async function loadChinook (engine) {
+async function loadChinook(engine) {
   const data = process.env.STORE_DATA || inBench('../../shared/chinook/chinook.json')
-  if (!existsSync(data)) throw new Error(`There is no Chinook data at ${data}. Set STORE_DATA to that JSON file, in the form of examples/store/sample.json.`)
+  if (!existsSync(data))
+    throw new Error(
+      `There is no Chinook data at ${data}. Set STORE_DATA to that JSON file, in the form of examples/store/sample.json.`
+    )
   const databaseUrl = await createDatabase(engine)
   const { setUpDatabase } = await import('../dist/store/setup.js')
   await setUpDatabase({ databaseUrl, data })
   return databaseUrl
 }
 
-function list (engine, isJoined, atLeast, peerTargets = {}) {
-  const request = { path: `/v2/tracks?category_id=1&order_by=name&page=2&count=25${isJoined ? '&with=album.artist' : ''}` }
+function list(engine, isJoined, atLeast, peerTargets = {}) {
+  const request = {
+    path: `/v2/tracks?category_id=1&order_by=name&page=2&count=25${isJoined ? '&with=album.artist' : ''}`
+  }
   return {
     name: `${engine}-${isJoined ? 'joined' : 'flat'}`,
     title: `page 2 of 25 tracks of a genre, by name, with the total${isJoined ? ', album and artist' : ''}, on ${ENGINES[engine]}`,
     measure: throughput,
-    async contenders ({ without }) {
+    async contenders({ without }) {
       const url = await loadChinook(engine)
       const peers = Object.keys(peerTargets).filter((name) => !without.includes(name))
       if (peers.length > 0) preparePeers()
       return [
-        { name: 'laniakea', module: 'contenders/store.js', options: { url }, request, check: ({ json }) => assert.equal(json.data.length, 25) },
-        ...HAND_WRITTEN.map((name) => ({ name, module: 'contenders/tracks-plain.js', options: { url, isOneStatement: name === 'one-statement' }, request })),
+        {
+          name: 'laniakea',
+          module: 'contenders/store.js',
+          options: { url },
+          request,
+          check: ({ json }) => assert.equal(json.data.length, 25)
+        },
+        ...HAND_WRITTEN.map((name) => ({
+          name,
+          module: 'contenders/tracks-plain.js',
+          options: { url, isOneStatement: name === 'one-statement' },
+          request
+        })),
         ...peers.map((name) => {
           const { module, path, read } = PEERS[name]
-          const check = (reply, { json }) => assert.deepEqual(read(reply), { total: json.meta.total, rows: json.data })
+          const check = (reply, { json }) =>
+            assert.deepEqual(read(reply), { total: json.meta.total, rows: json.data })
           return { name, module, options: { url }, request: { path: path(isJoined) }, check }
         })
       ]
     },
-    targets: [{ beside: HAND_WRITTEN, atLeast }, ...Object.entries(peerTargets).map(([name, atLeast]) => ({ beside: [name], atLeast }))]
+    targets: [
+      { beside: HAND_WRITTEN, atLeast },
+      ...Object.entries(peerTargets).map(([name, atLeast]) => ({ beside: [name], atLeast }))
+    ]
   }
 }
 

@@ -6,7 +6,7 @@ const COLUMNS = 'track_id, name, composer, milliseconds, unit_price'
 const COUNT = 'select count(*) as total from track where genre_id = $1'
 const PAGE = 'from track where genre_id = $1 order by name, track_id limit $2 offset $3'
 
-function pageStatement (isJoined, isOneStatement) {
+function pageStatement(isJoined, isOneStatement) {
   const total = isOneStatement ? `, (${COUNT}) as total` : ''
   if (!isJoined) return `select ${COLUMNS}${total} ${PAGE}`
   // Joining onto the page spares the joins for the rows that the offset skips.
@@ -18,9 +18,10 @@ function pageStatement (isJoined, isOneStatement) {
 }
 
 /** The pool has pg's default size, as the store's has. */
-export function postgresReaders (url, isOneStatement) {
+export function postgresReaders(url, isOneStatement) {
   const pool = new pg.Pool({ connectionString: url })
-  const count = async (genre) => Number((await pool.query({ name: 'count', text: COUNT, values: [genre] })).rows[0].total)
+  const count = async (genre) =>
+    Number((await pool.query({ name: 'count', text: COUNT, values: [genre] })).rows[0].total)
   return [false, true].map((isJoined) => {
     const [name, text] = [isJoined ? 'joined' : 'flat', pageStatement(isJoined, isOneStatement)]
     return async (genre, limit, offset) => {
@@ -35,7 +36,7 @@ export function postgresReaders (url, isOneStatement) {
   })
 }
 
-export function sqliteReaders (url, isOneStatement) {
+export function sqliteReaders(url, isOneStatement) {
   const database = new Sqlite(url.slice('sqlite:'.length))
   database.pragma('journal_mode = WAL')
   // With a bare parameter, SQLite would prepare the statement again on every run.
@@ -44,7 +45,9 @@ export function sqliteReaders (url, isOneStatement) {
   return [false, true].map((isJoined) => {
     const page = prepare(pageStatement(isJoined, isOneStatement))
     return (genre, limit, offset) => {
-      const rows = isOneStatement ? page.all(genre, genre, limit, offset) : page.all(genre, limit, offset)
+      const rows = isOneStatement
+        ? page.all(genre, genre, limit, offset)
+        : page.all(genre, limit, offset)
       return { rows, total: rows[0]?.total ?? count.get(genre) }
     }
   })

@@ -4,7 +4,7 @@ import '@sinclair/typebox'
 
 const { module } = JSON.parse(process.argv[2])
 
-function heap () {
+function heap() {
   globalThis.gc()
   return process.memoryUsage().heapUsed / 2 ** 20
 }

@@ -13,7 +13,7 @@ const SERVERS = {
 
 export const ENGINES = { postgres: 'PostgreSQL', sqlite: 'SQLite', mysql: 'MariaDB' }
 
-export async function withDatabase (url, use) {
+export async function withDatabase(url, use) {
   const { openDatabase } = await import('../dist/store/database.js')
   const db = openDatabase(url, false)
   return use(db).finally(() => db.destroy())
@@ -21,26 +21,33 @@ export async function withDatabase (url, use) {
 
 const execute = (url, statement) => withDatabase(url, (db) => sql.raw(statement).execute(db))
 
-async function createFile () {
+async function createFile() {
   const folder = await mkdtemp(join(tmpdir(), 'laniakea-bench-'))
   onCleanUp(() => rm(folder, { recursive: true }))
   return `sqlite:${join(folder, 'bench.sqlite')}`
 }
 
-async function createOnServer (engine) {
+async function createOnServer(engine) {
   const name = `laniakea_bench_${randomBytes(6).toString('hex')}`
   await execute(SERVERS[engine], `create database ${name}`).catch((error) => {
-    throw new Error(`Cannot create a database on ${ENGINES[engine]} (${error.message || error.code}). TEST_${engine.toUpperCase()}_URL names the server.`)
+    throw new Error(
+      `Cannot create a database on ${ENGINES[engine]} (${error.message || error.code}). TEST_${engine.toUpperCase()}_URL names the server.`
+    )
   })
-  onCleanUp(() => execute(SERVERS[engine], `drop database ${name}${engine === 'postgres' ? ' with (force)' : ''}`))
+  onCleanUp(() =>
+    execute(SERVERS[engine], `drop database ${name}${engine === 'postgres' ? ' with (force)' : ''}`)
+  )
   return Object.assign(new URL(SERVERS[engine]), { pathname: `/${name}` }).href
 }
 
 /** Gives the URL of an empty database that lasts as long as the comparison. It also compiles the store, whose drivers it uses. */
-export async function createDatabase (engine) {
+export async function createDatabase(engine) {
   compileStore()
   const url = engine === 'sqlite' ? await createFile() : await createOnServer(engine)
-  const { rows } = await execute(url, `select ${engine === 'sqlite' ? 'sqlite_version' : 'version'}() as version`)
+  const { rows } = await execute(
+    url,
+    `select ${engine === 'sqlite' ? 'sqlite_version' : 'version'}() as version`
+  )
   console.log(`  ${ENGINES[engine]} ${/[\d.]+/.exec(rows[0].version)[0]}`)
   return url
 }

@@ -7,7 +7,7 @@ import { load } from './wrk.js'
 // While a contender waits for its turn its pool may close, and the last contender's requests may still be running.
 const LEAD_IN_SECONDS = 0.15
 
-export async function send (origin, { path, ...request }) {
+export async function send(origin, { path, ...request }) {
   const response = await fetch(origin + path, { ...request, signal: AbortSignal.timeout(60_000) })
   const text = await response.text()
   if (!response.ok) throw new Error(`${path} gave ${response.status}: ${text}`)
@@ -22,7 +22,7 @@ export async function send (origin, { path, ...request }) {
  * `request` may be a function of the server's origin. Without `check(reply, firstReply)`, the reply must equal
  * the first contender's in its status, every header but Date, and every byte of its body.
  */
-export async function throughput (comparison, settings) {
+export async function throughput(comparison, settings) {
   const [first, ...others] = await comparison.contenders(settings)
   const contenders = [first, ...others.filter(({ name }) => !settings.without.includes(name))]
   const samples = new Map(contenders.map(({ name }) => [name, []]))
@@ -30,21 +30,30 @@ export async function throughput (comparison, settings) {
   for (let start = 0; start < settings.starts; start++) {
     const servers = await startServers(comparison, contenders, settings)
     const order = start % 2 === 0 ? servers : servers.toReversed()
-    if (settings.warmUp > 0) for (const { origin, request } of order) await load(origin, request, Math.max(settings.warmUp, LEAD_IN_SECONDS))
-    for (const [name, own] of await alternate(order, settings.rounds, (server) => sample(server, settings.seconds))) samples.get(name).push(...own)
+    if (settings.warmUp > 0)
+      for (const { origin, request } of order)
+        await load(origin, request, Math.max(settings.warmUp, LEAD_IN_SECONDS))
+    for (const [name, own] of await alternate(order, settings.rounds, (server) =>
+      sample(server, settings.seconds)
+    ))
+      samples.get(name).push(...own)
     for (const { child } of servers) await child.stop()
   }
   return samples
 }
 
-async function startServers (comparison, contenders, settings) {
+async function startServers(comparison, contenders, settings) {
   const servers = []
   for (const contender of contenders) {
     const { name, module, options, check = assert.deepEqual } = contender
-    const child = startProcess('serve.js', { module, options }, ['--expose-gc', ...profileFlags(settings, comparison, contender)])
+    const child = startProcess('serve.js', { module, options }, [
+      '--expose-gc',
+      ...profileFlags(settings, comparison, contender)
+    ])
     const origin = await child.receive()
     pinServer(child.pid)
-    const request = typeof contender.request === 'function' ? await contender.request(origin) : contender.request
+    const request =
+      typeof contender.request === 'function' ? await contender.request(origin) : contender.request
     const reply = await send(origin, request)
     servers.push({ name, child, origin, request, reply })
     try {
@@ -56,10 +65,14 @@ async function startServers (comparison, contenders, settings) {
   return servers
 }
 
-async function sample ({ name, child, origin, request }, seconds) {
+async function sample({ name, child, origin, request }, seconds) {
   await load(origin, request, LEAD_IN_SECONDS)
   const before = await child.ask()
   const { requests, microseconds } = await load(origin, request, seconds)
   if (requests === 0) throw new Error(`${name} answered nothing in ${seconds} s. Raise --seconds.`)
-  return { rate: requests / microseconds * 1e6, time: microseconds / requests, cpu: (await child.ask() - before) / requests }
+  return {
+    rate: (requests / microseconds) * 1e6,
+    time: microseconds / requests,
+    cpu: ((await child.ask()) - before) / requests
+  }
 }

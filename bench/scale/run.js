@@ -23,26 +23,38 @@ const CHECKS = {
 const USAGE = `Usage: npm run bench:scale -- [--requests 500000] [check ...]\nChecks: ${Object.keys(CHECKS).join(', ')}`
 const MIN_REQUESTS = 1000
 
-function readArguments () {
+function readArguments() {
   const { values, positionals } = parseArgs({
-    options: { requests: { type: 'string', default: '500000' }, help: { type: 'boolean', short: 'h' } },
+    options: {
+      requests: { type: 'string', default: '500000' },
+      help: { type: 'boolean', short: 'h' }
+    },
     allowPositionals: true
   })
   const unknown = positionals.find((name) => !Object.hasOwn(CHECKS, name))
   if (unknown !== undefined) throw new Error(`There is no check named "${unknown}".\n${USAGE}`)
   const requests = Number(values.requests)
-  if (!Number.isSafeInteger(requests) || requests < MIN_REQUESTS) throw new Error(`--requests must be a whole number from ${MIN_REQUESTS}, not "${values.requests}"`)
-  return { help: values.help, requests, names: positionals.length > 0 ? positionals : Object.keys(CHECKS) }
+  if (!Number.isSafeInteger(requests) || requests < MIN_REQUESTS)
+    throw new Error(
+      `--requests must be a whole number from ${MIN_REQUESTS}, not "${values.requests}"`
+    )
+  return {
+    help: values.help,
+    requests,
+    names: positionals.length > 0 ? positionals : Object.keys(CHECKS)
+  }
 }
 
 /** Every check gets two new stores, so that none depends on another. */
-async function runCheck (workspace, parts, name, requests) {
+async function runCheck(workspace, parts, name, requests) {
   const { run, pooled } = CHECKS[name]
   const { primary, replica, pooler } = parts
   const database = pooled
     ? { url: pooler.primaryUrl, readUrl: pooler.replicaUrl, prepare: false }
     : { url: primary.url, readUrl: replica.url, prepare: true }
-  const stores = await Promise.all([1, 2].map((number) => startStore(workspace, `${name}-store-${number}`, database)))
+  const stores = await Promise.all(
+    [1, 2].map((number) => startStore(workspace, `${name}-store-${number}`, database))
+  )
   try {
     await parts.replicated()
     await run({ ...parts, stores, pooled, requests, say: (line) => console.log(`  ${line}`) })
@@ -56,21 +68,22 @@ async function runCheck (workspace, parts, name, requests) {
   }
 }
 
-async function main () {
+async function main() {
   const { help, requests, names } = readArguments()
   if (help) return console.log(USAGE)
   const programs = { postgres: findPostgres(), pooler: findPooler() }
 
   const workspace = new Workspace()
   let isInterrupted = false
-  async function interrupt (exitCode, reason) {
+  async function interrupt(exitCode, reason) {
     if (isInterrupted) return
     isInterrupted = true
     console.error(reason)
     await workspace.close()
     process.exit(exitCode)
   }
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => interrupt(128 + constants.signals[signal], `${signal}: cleaning up.`))
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
+    process.on(signal, () => interrupt(128 + constants.signals[signal], `${signal}: cleaning up.`))
   process.on('uncaughtException', (error) => interrupt(1, error))
 
   try {
@@ -78,7 +91,9 @@ async function main () {
     const pooler = await startPooler(workspace, programs.pooler, databases)
     const [{ server_version: postgres }] = await databases.primary.query('show server_version')
     const [{ version: pgbouncer }] = await pooler.show('version')
-    console.log(`Node ${process.version}, PostgreSQL ${postgres}, ${pgbouncer}, in ${workspace.path('')}`)
+    console.log(
+      `Node ${process.version}, PostgreSQL ${postgres}, ${pgbouncer}, in ${workspace.path('')}`
+    )
 
     const failed = []
     for (const name of names) {
@@ -93,7 +108,9 @@ async function main () {
         console.log(`  FAILED: ${error.message}`)
       }
     }
-    console.log(`\n${names.length - failed.length} of ${names.length} passed.${failed.length > 0 ? ` Failed: ${failed.join(', ')}` : ''}`)
+    console.log(
+      `\n${names.length - failed.length} of ${names.length} passed.${failed.length > 0 ? ` Failed: ${failed.join(', ')}` : ''}`
+    )
     if (failed.length > 0) process.exitCode = 1
   } catch (error) {
     if (!isInterrupted) throw error

@@ -12,12 +12,13 @@ import products from './products.js'
 import settings from './settings.js'
 
 /** Builds the app without touching its database, which is all that the `laniakea` command needs. */
-export async function buildStore (config: Config = readConfig()): Promise<FastifyInstance> {
+export async function buildStore(config: Config = readConfig()): Promise<FastifyInstance> {
   const app = Fastify({ logger: config.logLevel === 'silent' ? false : { level: config.logLevel } })
   await app.register(laniakea, { api, select: { path: true, header: 'api-version' } })
 
   const db = openDatabase(config.databaseUrl, config.prepare)
-  const readDb = config.readDatabaseUrl === undefined ? db : openDatabase(config.readDatabaseUrl, config.prepare)
+  const readDb =
+    config.readDatabaseUrl === undefined ? db : openDatabase(config.readDatabaseUrl, config.prepare)
   app.laniakea.bind(Db, () => db)
   app.laniakea.bind(ReadDb, () => readDb)
   app.addHook('onClose', async () => {
@@ -28,7 +29,9 @@ export async function buildStore (config: Config = readConfig()): Promise<Fastif
 
   // A driver's message can name the database's address, so it is logged and not sent.
   app.setErrorHandler(async (error: FastifyError) => {
-    throw error.statusCode !== undefined && error.statusCode < 500 ? error : new Error('The request could not be served', { cause: error })
+    throw error.statusCode !== undefined && error.statusCode < 500
+      ? error
+      : new Error('The request could not be served', { cause: error })
   })
 
   app.get('/health', async () => ({ status: 'ok' }))

@@ -8,14 +8,20 @@ type Repositories = typeof repositories
 
 const Named = Type.Object({ id: Id, name: Type.String() })
 
-const Artist = api.output<Row<Repositories['artist']>>('Artist')
+const Artist = api
+  .output<Row<Repositories['artist']>>('Artist')
   .version('v1', { schema: Named, map: (artist) => ({ id: artist.artist_id, name: artist.name }) })
 
-const Genre = api.output<Row<Repositories['genre']>>('Genre')
+const Genre = api
+  .output<Row<Repositories['genre']>>('Genre')
   .version('v1', { schema: Named, map: (genre) => ({ id: genre.genre_id, name: genre.name }) })
 
-const Playlist = api.output<Row<Repositories['playlist']>>('Playlist')
-  .version('v1', { schema: Named, map: (playlist) => ({ id: playlist.playlist_id, name: playlist.name }) })
+const Playlist = api
+  .output<Row<Repositories['playlist']>>('Playlist')
+  .version('v1', {
+    schema: Named,
+    map: (playlist) => ({ id: playlist.playlist_id, name: playlist.name })
+  })
 
 // Albums and tracks hold each other, so both are declared before either is defined.
 export const Album = api.output<Row<Repositories['album']>>('Album')
@@ -42,42 +48,40 @@ Album.version('v1', {
 
 const trackFields = { id: Id, name: Type.String(), composer: Nullable(Type.String()) }
 
-Track
-  .version('v2', {
-    schema: Type.Object({
-      ...trackFields,
-      duration_ms: Type.Integer(),
-      price_cents: Type.Integer(),
-      album: Type.Optional(Nullable(Album)),
-      category: Type.Optional(Nullable(Genre)),
-      playlists: Type.Optional(Type.Array(Playlist))
-    }),
-    map: (track) => ({
-      id: track.track_id,
-      name: track.name,
-      composer: track.composer,
-      duration_ms: track.milliseconds,
-      price_cents: toCents(track.unit_price),
-      album: track.album,
-      category: track.genre,
-      playlists: track.playlists
-    })
+Track.version('v2', {
+  schema: Type.Object({
+    ...trackFields,
+    duration_ms: Type.Integer(),
+    price_cents: Type.Integer(),
+    album: Type.Optional(Nullable(Album)),
+    category: Type.Optional(Nullable(Genre)),
+    playlists: Type.Optional(Type.Array(Playlist))
+  }),
+  map: (track) => ({
+    id: track.track_id,
+    name: track.name,
+    composer: track.composer,
+    duration_ms: track.milliseconds,
+    price_cents: toCents(track.unit_price),
+    album: track.album,
+    category: track.genre,
+    playlists: track.playlists
   })
-  .version('v1', {
-    schema: Type.Object({
-      ...trackFields,
-      milliseconds: Type.Integer(),
-      price: Type.Number({ description: 'In dollars.' }),
-      album: Type.Optional(Nullable(Album)),
-      genre: Type.Optional(Nullable(Genre))
-    }),
-    migrate: (v2) => ({
-      id: v2.id,
-      name: v2.name,
-      composer: v2.composer,
-      milliseconds: v2.duration_ms,
-      price: v2.price_cents / 100,
-      album: v2.album,
-      genre: v2.category
-    })
+}).version('v1', {
+  schema: Type.Object({
+    ...trackFields,
+    milliseconds: Type.Integer(),
+    price: Type.Number({ description: 'In dollars.' }),
+    album: Type.Optional(Nullable(Album)),
+    genre: Type.Optional(Nullable(Genre))
+  }),
+  migrate: (v2) => ({
+    id: v2.id,
+    name: v2.name,
+    composer: v2.composer,
+    milliseconds: v2.duration_ms,
+    price: v2.price_cents / 100,
+    album: v2.album,
+    genre: v2.category
   })
+})

@@ -12,11 +12,19 @@ const byGenre = track.list('genre_id', Id)
 const byAlbum = track.exact('album_id', Id)
 
 // Saying that a column is never null lets every database sort it by its index in both directions.
-const trackSorters = { id: 'track_id', name: { by: 'name', nulls: 'never' }, composer: 'composer' } as const
+const trackSorters = {
+  id: 'track_id',
+  name: { by: 'name', nulls: 'never' },
+  composer: 'composer'
+} as const
 const byLength = { by: 'milliseconds', nulls: 'never' } as const
 const byPrice = { by: 'unit_price', nulls: 'never' } as const
 
-const Tracks = defineResource(api, 'Tracks', { repository: repositories.track, output: Track, database: ReadDb })
+const Tracks = defineResource(api, 'Tracks', {
+  repository: repositories.track,
+  output: Track,
+  database: ReadDb
+})
   .version('v1', {
     filters: { search, genre_id: byGenre, album_id: byAlbum },
     sorters: { ...trackSorters, milliseconds: byLength, price: byPrice },
@@ -32,24 +40,54 @@ const Tracks = defineResource(api, 'Tracks', { repository: repositories.track, o
       composer: track.operators('composer', Type.String()),
       duration_ms: track.operators('milliseconds', Type.Integer())
     },
-    sorters: { ...trackSorters, duration_ms: byLength, price_cents: byPrice, album_title: 'album.title' },
-    inclusions: { album: 'album', 'album.artist': 'album.artist', category: 'genre', playlists: 'playlists' }
+    sorters: {
+      ...trackSorters,
+      duration_ms: byLength,
+      price_cents: byPrice,
+      album_title: 'album.title'
+    },
+    inclusions: {
+      album: 'album',
+      'album.artist': 'album.artist',
+      category: 'genre',
+      playlists: 'playlists'
+    }
   })
 
 const album = filtersFor(repositories.album)
 
-const Albums = defineResource(api, 'Albums', { repository: repositories.album, output: Album, database: ReadDb })
-  .version('v1', {
-    filters: { search: album.search(['title']), artist_id: album.exact('artist_id', Id) },
-    sorters: { id: 'album_id', title: { by: 'title', nulls: 'never' }, tracks_count: 'tracks_count' },
-    inclusions: { artist: 'artist', tracks: 'tracks', tracks_count: 'tracks_count', longest_tracks: 'longest_tracks' }
-  })
+const Albums = defineResource(api, 'Albums', {
+  repository: repositories.album,
+  output: Album,
+  database: ReadDb
+}).version('v1', {
+  filters: { search: album.search(['title']), artist_id: album.exact('artist_id', Id) },
+  sorters: { id: 'album_id', title: { by: 'title', nulls: 'never' }, tracks_count: 'tracks_count' },
+  inclusions: {
+    artist: 'artist',
+    tracks: 'tracks',
+    tracks_count: 'tracks_count',
+    longest_tracks: 'longest_tracks'
+  }
+})
 
 const catalogue: FastifyPluginAsyncTypebox = async (app) => {
-  app.get('/tracks', { schema: { operationId: 'listTracks', ...Tracks.schemas.page } }, (request) => request.resolve(Tracks).page())
-  app.get('/tracks/:id', { schema: { operationId: 'getTrack', ...Tracks.schemas.item } }, (request) => request.resolve(Tracks).item())
-  app.get('/albums', { schema: { operationId: 'listAlbums', ...Albums.schemas.page } }, (request) => request.resolve(Albums).page())
-  app.get('/albums/:id', { schema: { operationId: 'getAlbum', ...Albums.schemas.item } }, (request) => request.resolve(Albums).item())
+  app.get('/tracks', { schema: { operationId: 'listTracks', ...Tracks.schemas.page } }, (request) =>
+    request.resolve(Tracks).page()
+  )
+  app.get(
+    '/tracks/:id',
+    { schema: { operationId: 'getTrack', ...Tracks.schemas.item } },
+    (request) => request.resolve(Tracks).item()
+  )
+  app.get('/albums', { schema: { operationId: 'listAlbums', ...Albums.schemas.page } }, (request) =>
+    request.resolve(Albums).page()
+  )
+  app.get(
+    '/albums/:id',
+    { schema: { operationId: 'getAlbum', ...Albums.schemas.item } },
+    (request) => request.resolve(Albums).item()
+  )
 }
 
 export default catalogue

@@ -7,24 +7,31 @@ import type { Database } from './tables.js'
 
 export type Engine = 'sqlite' | 'postgres' | 'mysql'
 
-const ENGINES = new Map<string, Engine>([['sqlite', 'sqlite'], ['postgres', 'postgres'], ['postgresql', 'postgres'], ['mysql', 'mysql'], ['mariadb', 'mysql']])
+const ENGINES = new Map<string, Engine>([
+  ['sqlite', 'sqlite'],
+  ['postgres', 'postgres'],
+  ['postgresql', 'postgres'],
+  ['mysql', 'mysql'],
+  ['mariadb', 'mysql']
+])
 const CONNECT_TIMEOUT_MS = 5000
 
-export function engineOf (url: string): Engine {
+export function engineOf(url: string): Engine {
   const engine = ENGINES.get(url.slice(0, url.indexOf(':')))
-  if (engine === undefined) throw new Error('A database URL must start with sqlite:, postgres:// or mysql://')
+  if (engine === undefined)
+    throw new Error('A database URL must start with sqlite:, postgres:// or mysql://')
   return engine
 }
 
 /** Nothing connects, and no file is made, before the first query. */
-export function openDatabase (url: string, prepare: boolean): Kysely<Database> {
+export function openDatabase(url: string, prepare: boolean): Kysely<Database> {
   const dialects = { sqlite, postgres, mysql: mariadb }
   return new Kysely({ dialect: dialects[engineOf(url)](url, prepare) })
 }
 
-function sqlite (url: string, prepare: boolean): Dialect {
+function sqlite(url: string, prepare: boolean): Dialect {
   return new SqliteDialect({
-    async database () {
+    async database() {
       const database = new Sqlite(url.replace(/^sqlite:(\/\/)?/, ''))
       database.pragma('journal_mode = WAL')
       return prepare ? withPreparedStatements(database) : database
@@ -32,20 +39,24 @@ function sqlite (url: string, prepare: boolean): Dialect {
   })
 }
 
-function postgres (url: string, prepare: boolean): Dialect {
+function postgres(url: string, prepare: boolean): Dialect {
   const types = new pg.TypeOverrides()
   types.setTypeParser(pg.types.builtins.TIMESTAMP, toRfc3339)
-  const pool = new pg.Pool({ connectionString: url, types, connectionTimeoutMillis: CONNECT_TIMEOUT_MS })
+  const pool = new pg.Pool({
+    connectionString: url,
+    types,
+    connectionTimeoutMillis: CONNECT_TIMEOUT_MS
+  })
   // A lost connection fails its query, and the pool replaces it. Without a listener it would also end the process.
   pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}))
   return new PostgresDialect({ pool: prepare ? withPreparedStatements(pool) : pool })
 }
 
-function mariadb (url: string): Dialect {
+function mariadb(url: string): Dialect {
   const pool = mysql.createPool({
     uri: url,
     connectTimeout: CONNECT_TIMEOUT_MS,
-    typeCast (field, next) {
+    typeCast(field, next) {
       const text = field.type === 'DATETIME' ? field.string() : undefined
       return text === undefined ? next() : text && toRfc3339(text)
     }
@@ -54,10 +65,12 @@ function mariadb (url: string): Dialect {
 }
 
 /** Timestamps are stored in UTC, and read in the form that SQLite holds them in: `2026-06-01T00:00:00.000000Z`. */
-function toRfc3339 (text: string): string {
+function toRfc3339(text: string): string {
   return `${text.slice(0, 10)}T${text.slice(11, 19)}.${text.slice(20).padEnd(6, '0')}Z`
 }
 
-export function isDuplicate (error: unknown): boolean {
-  return ['SQLITE_CONSTRAINT_UNIQUE', '23505', 'ER_DUP_ENTRY'].includes(String((error as { code?: unknown }).code))
+export function isDuplicate(error: unknown): boolean {
+  return ['SQLITE_CONSTRAINT_UNIQUE', '23505', 'ER_DUP_ENTRY'].includes(
+    String((error as { code?: unknown }).code)
+  )
 }

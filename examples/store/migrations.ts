@@ -1,32 +1,58 @@
-import { Migrator, sql, type ColumnDefinitionBuilder, type CreateTableBuilder, type Kysely } from 'kysely'
+import {
+  Migrator,
+  sql,
+  type ColumnDefinitionBuilder,
+  type CreateTableBuilder,
+  type Kysely
+} from 'kysely'
 import type { Engine } from './database.js'
 import type { Database } from './tables.js'
 
 const INDEXES = {
   album: [['artist_id'], ['title', 'album_id']],
-  track: [['album_id'], ['genre_id', 'name', 'track_id'], ['name', 'track_id'], ['composer', 'track_id'], ['milliseconds', 'track_id'], ['unit_price', 'track_id']],
+  track: [
+    ['album_id'],
+    ['genre_id', 'name', 'track_id'],
+    ['name', 'track_id'],
+    ['composer', 'track_id'],
+    ['milliseconds', 'track_id'],
+    ['unit_price', 'track_id']
+  ],
   playlist_track: [['track_id']],
-  invoice: [['invoice_date', 'invoice_id'], ['billing_country'], ['billing_state', 'invoice_id'], ['total', 'invoice_id']],
+  invoice: [
+    ['invoice_date', 'invoice_id'],
+    ['billing_country'],
+    ['billing_state', 'invoice_id'],
+    ['total', 'invoice_id']
+  ],
   product: [['name', 'product_id']]
 }
 
 const required = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull()
 
 /** MariaDB cannot roll a table back, so each step may run again after a start that was cut short. */
-async function createTables (db: Kysely<unknown>, engine: Engine): Promise<void> {
+async function createTables(db: Kysely<unknown>, engine: Engine): Promise<void> {
   const table = (name: string): CreateTableBuilder<string> => {
     const builder = db.schema.createTable(name).ifNotExists()
     return engine === 'mysql' ? builder.modifyEnd(sql`character set utf8mb4`) : builder
   }
-  const keyed = (name: string): CreateTableBuilder<string, string> => table(name).addColumn(`${name}_id`, 'integer', (column) => column.primaryKey())
-  const numbered = (name: string): CreateTableBuilder<string, string> => table(name).addColumn(`${name}_id`, 'integer', (column) => {
-    return engine === 'postgres' ? column.primaryKey().generatedByDefaultAsIdentity() : column.primaryKey().autoIncrement()
-  })
-  const timestamp = sql.raw({ sqlite: 'text', postgres: 'timestamp(6)', mysql: 'datetime(6)' }[engine])
+  const keyed = (name: string): CreateTableBuilder<string, string> =>
+    table(name).addColumn(`${name}_id`, 'integer', (column) => column.primaryKey())
+  const numbered = (name: string): CreateTableBuilder<string, string> =>
+    table(name).addColumn(`${name}_id`, 'integer', (column) => {
+      return engine === 'postgres'
+        ? column.primaryKey().generatedByDefaultAsIdentity()
+        : column.primaryKey().autoIncrement()
+    })
+  const timestamp = sql.raw(
+    { sqlite: 'text', postgres: 'timestamp(6)', mysql: 'datetime(6)' }[engine]
+  )
   const json = sql.raw({ sqlite: 'text', postgres: 'jsonb', mysql: 'json' }[engine])
 
   const tables = [
-    ...['artist', 'genre', 'playlist'].map((name) => keyed(name).addColumn('name', 'varchar(255)', required)),
+    ...['artist', 'genre', 'playlist'].map((name) =>
+      keyed(name).addColumn('name', 'varchar(255)', required)
+    ),
     keyed('album')
       .addColumn('title', 'varchar(255)', required)
       .addColumn('artist_id', 'integer', required)
@@ -44,7 +70,9 @@ async function createTables (db: Kysely<unknown>, engine: Engine): Promise<void>
       .addColumn('playlist_id', 'integer', required)
       .addColumn('track_id', 'integer', required)
       .addPrimaryKeyConstraint('playlist_track_key', ['playlist_id', 'track_id'])
-      .addForeignKeyConstraint('playlist_track_playlist', ['playlist_id'], 'playlist', ['playlist_id'])
+      .addForeignKeyConstraint('playlist_track_playlist', ['playlist_id'], 'playlist', [
+        'playlist_id'
+      ])
       .addForeignKeyConstraint('playlist_track_track', ['track_id'], 'track', ['track_id']),
     keyed('invoice')
       .addColumn('customer_id', 'integer', required)
@@ -67,16 +95,25 @@ async function createTables (db: Kysely<unknown>, engine: Engine): Promise<void>
   for (const builder of tables) await builder.execute()
 
   for (const [name, indexes] of Object.entries(INDEXES)) {
-    for (const columns of indexes) await db.schema.createIndex(`${name}_by_${columns[0]}`).ifNotExists().on(name).columns(columns).execute()
+    for (const columns of indexes)
+      await db.schema
+        .createIndex(`${name}_by_${columns[0]}`)
+        .ifNotExists()
+        .on(name)
+        .columns(columns)
+        .execute()
   }
 }
 
 /** A released migration never changes: a change to the tables is a new one. */
-export async function migrate (db: Kysely<Database>, engine: Engine): Promise<void> {
+export async function migrate(db: Kysely<Database>, engine: Engine): Promise<void> {
   const migrations = { '001-tables': { up: (db: Kysely<unknown>) => createTables(db, engine) } }
   // Kysely keeps two processes from migrating at once on the servers, but not on SQLite.
   if (engine === 'sqlite') await sql`begin immediate`.execute(db)
-  const { error } = await new Migrator({ db, provider: { getMigrations: async () => migrations } }).migrateToLatest()
+  const { error } = await new Migrator({
+    db,
+    provider: { getMigrations: async () => migrations }
+  }).migrateToLatest()
   if (engine === 'sqlite') await sql.raw(error === undefined ? 'commit' : 'rollback').execute(db)
   if (error !== undefined) throw error
 }

@@ -11,7 +11,12 @@ export const repositories = defineRepositories<Database>()({
     relations: {
       artist: { belongsTo: 'artist', foreignKey: 'artist_id' },
       tracks: { hasMany: 'track', foreignKey: 'album_id' },
-      longest_tracks: { hasMany: 'track', foreignKey: 'album_id', orderBy: ['-milliseconds'], limit: 3 }
+      longest_tracks: {
+        hasMany: 'track',
+        foreignKey: 'album_id',
+        orderBy: ['-milliseconds'],
+        limit: 3
+      }
     }
   },
   track: {
@@ -20,10 +25,18 @@ export const repositories = defineRepositories<Database>()({
     relations: {
       album: { belongsTo: 'album', foreignKey: 'album_id' },
       genre: { belongsTo: 'genre', foreignKey: 'genre_id' },
-      playlists: { manyToMany: 'playlist', through: 'playlist_track', foreignKey: 'track_id', otherKey: 'playlist_id' }
+      playlists: {
+        manyToMany: 'playlist',
+        through: 'playlist_track',
+        foreignKey: 'track_id',
+        otherKey: 'playlist_id'
+      }
     }
   },
-  invoice: { key: 'invoice_id', columns: ['invoice_date', 'billing_state', 'billing_country', 'total'] },
+  invoice: {
+    key: 'invoice_id',
+    columns: ['invoice_date', 'billing_state', 'billing_country', 'total']
+  },
   product: { key: 'product_id' },
   account: { key: 'account_id' }
 })

@@ -4,7 +4,7 @@ import { loadData } from './load.js'
 import { migrate } from './migrations.js'
 
 /** Brings the tables up to date, and loads the data if they are empty. Tells whether it loaded. */
-export async function setUpDatabase ({ databaseUrl, data }: Config): Promise<boolean> {
+export async function setUpDatabase({ databaseUrl, data }: Config): Promise<boolean> {
   const engine = engineOf(databaseUrl)
   const db = openDatabase(databaseUrl, false)
   try {

@@ -4,9 +4,9 @@ import type { ColumnType, Generated } from 'kysely'
 type Decimal = ColumnType<string | number, string, string>
 
 export interface Database {
-  artist: { artist_id: number, name: string }
-  genre: { genre_id: number, name: string }
-  album: { album_id: number, title: string, artist_id: number }
+  artist: { artist_id: number; name: string }
+  genre: { genre_id: number; name: string }
+  album: { album_id: number; title: string; artist_id: number }
   track: {
     track_id: number
     name: string
@@ -16,8 +16,8 @@ export interface Database {
     milliseconds: number
     unit_price: Decimal
   }
-  playlist: { playlist_id: number, name: string }
-  playlist_track: { playlist_id: number, track_id: number }
+  playlist: { playlist_id: number; name: string }
+  playlist_track: { playlist_id: number; track_id: number }
   invoice: {
     invoice_id: number
     customer_id: number
@@ -28,7 +28,7 @@ export interface Database {
     billing_country: string
     total: Decimal
   }
-  product: { product_id: Generated<number>, uuid: string, name: string, cents: number }
+  product: { product_id: Generated<number>; uuid: string; name: string; cents: number }
   account: {
     account_id: Generated<number>
     phone_number: string

@@ -61,28 +61,49 @@ export interface Call {
   json?: boolean
 }
 
-export function readArguments (args: string[]): Call | 'help' | 'version' {
-  const { values, positionals: [name, ...operands] } = parse(args)
+export function readArguments(args: string[]): Call | 'help' | 'version' {
+  const {
+    values,
+    positionals: [name, ...operands]
+  } = parse(args)
   if (values.help) return 'help'
   if (values.version) return 'version'
   if (name === undefined || !Object.hasOwn(COMMANDS, name)) {
-    throw new WrongCall(`${name === undefined ? 'Name a command' : `There is no command "${name}"`}. The commands are ${Object.keys(COMMANDS).join(', ')}`)
+    throw new WrongCall(
+      `${name === undefined ? 'Name a command' : `There is no command "${name}"`}. The commands are ${Object.keys(COMMANDS).join(', ')}`
+    )
   }
   const command = name as Call['command']
   const expected = COMMANDS[command]
   if (operands.length !== expected.operands.length) {
-    throw new WrongCall(`Call it as: laniakea ${command} ${expected.operands.map((operand) => `<${operand}>`).join(' ')}`)
+    throw new WrongCall(
+      `Call it as: laniakea ${command} ${expected.operands.map((operand) => `<${operand}>`).join(' ')}`
+    )
   }
   for (const [option, value] of Object.entries(values)) {
-    if (option !== 'timeout' && !expected.options.includes(option)) throw new WrongCall(`${command} takes no --${option}`)
+    if (option !== 'timeout' && !expected.options.includes(option))
+      throw new WrongCall(`${command} takes no --${option}`)
     if (value === '') throw new WrongCall(`--${option} needs a value`)
   }
   const timeout = Number(values.timeout ?? 60)
-  if (!(timeout > 0 && timeout <= MAX_TIMEOUT)) throw new WrongCall(`--timeout takes a number of seconds above 0 and up to ${MAX_TIMEOUT}, not "${values.timeout}"`)
-  return { out: 'openapi', lock: DEFAULT_LOCK, ...values, command, app: operands[0]!, versions: operands.slice(1), timeout }
+  if (!(timeout > 0 && timeout <= MAX_TIMEOUT))
+    throw new WrongCall(
+      `--timeout takes a number of seconds above 0 and up to ${MAX_TIMEOUT}, not "${values.timeout}"`
+    )
+  return {
+    out: 'openapi',
+    lock: DEFAULT_LOCK,
+    ...values,
+    command,
+    app: operands[0]!,
+    versions: operands.slice(1),
+    timeout
+  }
 }
 
-function parse (args: string[]): ReturnType<typeof parseArgs<{ options: typeof OPTIONS, allowPositionals: true }>> {
+function parse(
+  args: string[]
+): ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPositionals: true }>> {
   try {
     return parseArgs({ args, options: OPTIONS, allowPositionals: true })
   } catch (error) {

@@ -6,7 +6,7 @@ import { closeApps, findApp } from './find-app.js'
 import type { Answer, Job } from './load.js'
 import { callsForTsx, importModule } from './typescript.js'
 
-const [{ file, hasTsx, options }] = await once(process, 'message') as [Job]
+const [{ file, hasTsx, options }] = (await once(process, 'message')) as [Job]
 process.on('disconnect', () => process.exit())
 // Otherwise the channel would hide that the app has nothing left to do.
 process.channel!.unref()
@@ -14,7 +14,12 @@ process.channel!.unref()
 const crashed = new Promise<never>((_resolve, reject) => process.on('uncaughtException', reject))
 let laniakea: Answer['laniakea']
 try {
-  laniakea = { apis: snapshotOf(await Promise.race([findApp(() => importModule(file, hasTsx)), crashed]), options) }
+  laniakea = {
+    apis: snapshotOf(
+      await Promise.race([findApp(() => importModule(file, hasTsx)), crashed]),
+      options
+    )
+  }
 } catch (error) {
   laniakea = { failure: explain(error) }
 }
@@ -23,7 +28,7 @@ await new Promise((resolve) => process.send!({ laniakea } satisfies Answer, reso
 await closeApps()
 process.exit()
 
-function explain (error: unknown): string {
+function explain(error: unknown): string {
   const { code, message } = Object(error) as NodeJS.ErrnoException
   if (!hasTsx && callsForTsx(file, error)) {
     return `${message}\nNode cannot run all TypeScript by itself. Install tsx in your project (npm install --save-dev tsx), or name the compiled JavaScript`

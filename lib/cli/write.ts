@@ -4,7 +4,7 @@ import { dirname } from 'node:path'
 import { FileFailed } from '../errors/lock.js'
 
 /** Whatever happens meanwhile, the file holds either its old text or all of the new one. */
-export async function writeAtomically (file: string, text: string): Promise<void> {
+export async function writeAtomically(file: string, text: string): Promise<void> {
   // Renaming onto a link would replace the link, and leave its target as it was.
   const target = await realpath(file).catch(() => file)
   const draft = `${target}.${randomUUID()}.tmp`

@@ -14,7 +14,7 @@ export interface ApiCore {
   readonly versions: Versions
   readonly compiler: Compiler
   /** Ends the definition of every contract declared so far. */
-  freeze (): void
+  freeze(): void
 }
 
 /**
@@ -23,23 +23,33 @@ export interface ApiCore {
  * @example
  * const api = defineApi({ versions: ['v1', 'v2'], default: 'v2' })
  */
-export function defineApi<const Name extends string> (options: ApiOptions<Name>): Api<Name> {
-  assertKnownOptions('defineApi', options, ['versions', 'default', 'fallback', 'lifecycle', 'replyCheck', 'ajv', 'schemas'])
+export function defineApi<const Name extends string>(options: ApiOptions<Name>): Api<Name> {
+  assertKnownOptions('defineApi', options, [
+    'versions',
+    'default',
+    'fallback',
+    'lifecycle',
+    'replyCheck',
+    'ajv',
+    'schemas'
+  ])
   const versions = new Versions(options)
   const compiler = new Compiler(versions, options)
   const open = new Set<Contract>()
 
   // A handle is typed by the model that its caller names, of which nothing is known at run time.
-  const declare = (direction: Direction) => (name: string): never => {
-    const contract = new Contract(versions, name, direction)
-    open.add(contract)
-    return createHandle(contract, compiler) as never
-  }
+  const declare =
+    (direction: Direction) =>
+    (name: string): never => {
+      const contract = new Contract(versions, name, direction)
+      open.add(contract)
+      return createHandle(contract, compiler) as never
+    }
 
   const core: ApiCore = {
     versions,
     compiler,
-    freeze () {
+    freeze() {
       for (const contract of open) {
         contract.assertChained()
         contract.definitions.freeze()
@@ -56,7 +66,7 @@ export function defineApi<const Name extends string> (options: ApiOptions<Name>)
   return Object.defineProperty(api, CORE, { value: core })
 }
 
-export function apiCoreOf (api: unknown): ApiCore {
+export function apiCoreOf(api: unknown): ApiCore {
   const core = (api as { [CORE]?: ApiCore } | null | undefined)?.[CORE]
   if (core === undefined) throw new InvalidOptions('Expected an api, as defineApi() gives it')
   return core

@@ -13,7 +13,11 @@ export type Step = (value: unknown, context: MapContext) => unknown
  * Lets the package's own inputs wrap their validation where they are a whole request part.
  * It gets the value as sent, and returns the model or throws `Refusal`.
  */
-export type Intercept = (value: unknown, read: (value: unknown) => unknown, context: MapContext) => unknown
+export type Intercept = (
+  value: unknown,
+  read: (value: unknown) => unknown,
+  context: MapContext
+) => unknown
 
 export interface DefinitionOptions {
   schema: SchemaObject
@@ -39,7 +43,7 @@ export class Contract implements TokenCore {
   provide?: (version: Version, request: unknown) => unknown
   #last: Definition | undefined
 
-  constructor (versions: Versions, name: string, direction: Direction) {
+  constructor(versions: Versions, name: string, direction: Direction) {
     assertTokenName(name)
     this.name = name
     this.versions = versions
@@ -47,26 +51,41 @@ export class Contract implements TokenCore {
     this.definitions = new Definitions(versions, name)
   }
 
-  define (versionName: string, options: DefinitionOptions, extra: { previous?: Definition, intercept?: Intercept } = {}): Definition {
+  define(
+    versionName: string,
+    options: DefinitionOptions,
+    extra: { previous?: Definition; intercept?: Intercept } = {}
+  ): Definition {
     const version = this.versions.get(versionName, this.name)
     assertKnownOptions(`${this.name}.version()`, options, ['schema', 'map', 'migrate'])
     const { schema, map, migrate } = options
-    const refuse = (reason: string): never => { throw new InvalidDefinition(this.name, version.name, reason) }
+    const refuse = (reason: string): never => {
+      throw new InvalidDefinition(this.name, version.name, reason)
+    }
     if (!isObject(schema)) refuse('it needs a schema')
     if (map !== undefined && migrate !== undefined) refuse('give it map or migrate, not both')
     const step = map ?? migrate
-    if (step !== undefined && (typeof step !== 'function' || step.constructor.name === 'AsyncFunction')) {
+    if (
+      step !== undefined &&
+      (typeof step !== 'function' || step.constructor.name === 'AsyncFunction')
+    ) {
       refuse('map and migrate must be synchronous functions')
     }
 
     let steps = step === undefined ? [] : [step]
     let migratesFrom: Definition | undefined
     if (migrate !== undefined) {
-      migratesFrom = extra.previous ?? this.#last ?? refuse('migrate needs a newer definition chained before it')
+      migratesFrom =
+        extra.previous ?? this.#last ?? refuse('migrate needs a newer definition chained before it')
       if (migratesFrom.version.index <= version.index) {
-        refuse(`migrate must follow a newer definition, but follows ${migratesFrom.version.name}. Chain the versions newest first`)
+        refuse(
+          `migrate must follow a newer definition, but follows ${migratesFrom.version.name}. Chain the versions newest first`
+        )
       }
-      steps = this.direction === 'output' ? [...migratesFrom.steps, migrate] : [migrate, ...migratesFrom.steps]
+      steps =
+        this.direction === 'output'
+          ? [...migratesFrom.steps, migrate]
+          : [migrate, ...migratesFrom.steps]
     }
     const definition = { version, schema, steps, migratesFrom, intercept: extra.intercept }
     this.definitions.add(version, definition)
@@ -75,20 +94,25 @@ export class Contract implements TokenCore {
   }
 
   /** Refuses a migration that skips a definition: changes made there would not reach the older version. */
-  assertChained (): void {
+  assertChained(): void {
     const own = this.definitions.own
     own.forEach((version, position) => {
       const from = this.definitions.get(version).migratesFrom?.version
       const next = own[position + 1]
       if (from !== undefined && from !== next) {
-        throw new InvalidDefinition(this.name, version.name, `it migrates from ${from.name}, but the next newer definition is ${next!.name}. Chain it after that one`)
+        throw new InvalidDefinition(
+          this.name,
+          version.name,
+          `it migrates from ${from.name}, but the next newer definition is ${next!.name}. Chain it after that one`
+        )
       }
     })
   }
 }
 
-export function findContract (schema: unknown): Contract | undefined {
+export function findContract(schema: unknown): Contract | undefined {
   const carried = (schema as { $defs?: { contract?: unknown } } | null | undefined)?.$defs?.contract
-  const core = findCore(schema) ?? (typeof carried === 'function' ? carried() as Contract : undefined)
-  return core !== undefined && 'direction' in core ? core as Contract : undefined
+  const core =
+    findCore(schema) ?? (typeof carried === 'function' ? (carried() as Contract) : undefined)
+  return core !== undefined && 'direction' in core ? (core as Contract) : undefined
 }

@@ -12,12 +12,12 @@ export const MAX_DEPTH = 1000
 
 export interface Reader {
   /** Validates a wire value and gives its model, or throws `Refusal`. With `isText`, strings are coerced first. */
-  read (value: unknown, context: MapContext, isText: boolean): unknown
+  read(value: unknown, context: MapContext, isText: boolean): unknown
   /** The fields that the schema declares at its top, in any branch. */
   readonly fields: readonly string[]
 }
 
-export function createReader (bundle: Bundle, ajv: Ajv): Reader {
+export function createReader(bundle: Bundle, ajv: Ajv): Reader {
   const shape = shapeOf(bundle)
   const validate = compileValidator(ajv, bundle)
   assertDefaultsFit(ajv, bundle)
@@ -25,12 +25,13 @@ export function createReader (bundle: Bundle, ajv: Ajv): Reader {
   const fits: Fits = (schema, value) => {
     let check = branches.get(schema)
     // No defaults are filled in under anyOf, so trying a branch leaves the value as it was.
-    if (check === undefined) branches.set(schema, check = compileValidator(ajv, bundle, { anyOf: [schema] }))
+    if (check === undefined)
+      branches.set(schema, (check = compileValidator(ajv, bundle, { anyOf: [schema] })))
     return check(value)
   }
   const pick = createPicker(shape, bundle.owner, fits)
 
-  function read (sent: unknown, context: MapContext, isText: boolean): unknown {
+  function read(sent: unknown, context: MapContext, isText: boolean): unknown {
     assertShallow(sent)
     let value = sent
     try {
@@ -46,21 +47,25 @@ export function createReader (bundle: Bundle, ajv: Ajv): Reader {
   const intercept = shape.kind === 'reference' ? shape.use?.definition.intercept : undefined
   return {
     fields: [...new Set(fieldsOf(shape))],
-    read: intercept === undefined ? read : (sent, context, isText) => intercept(sent, (value) => read(value, context, isText), context)
+    read:
+      intercept === undefined
+        ? read
+        : (sent, context, isText) =>
+            intercept(sent, (value) => read(value, context, isText), context)
   }
 }
 
-function fieldsOf (shape: Shape): string[] {
+function fieldsOf(shape: Shape): string[] {
   const top = wireShape(shape)
   if (top.kind === 'union') return top.branches.flatMap((branch) => fieldsOf(branch.shape))
   return top.kind === 'object' ? [...top.fields.keys()] : []
 }
 
-export function isOverflow (error: unknown): boolean {
+export function isOverflow(error: unknown): boolean {
   return error instanceof RangeError && error.message.includes('call stack')
 }
 
-function assertShallow (value: unknown, depth = 1): void {
+function assertShallow(value: unknown, depth = 1): void {
   if (typeof value !== 'object' || value === null) return
   if (depth > MAX_DEPTH) throw tooDeep()
   if (Array.isArray(value)) {
@@ -71,20 +76,26 @@ function assertShallow (value: unknown, depth = 1): void {
 }
 
 /** Plain objects, and the prototype-free ones of query parsers; not streams or uploaded files. */
-function isData (value: object): boolean {
+function isData(value: object): boolean {
   const prototype = Object.getPrototypeOf(value)
   return prototype === Object.prototype || prototype === null || !(value instanceof Object)
 }
 
-function tooDeep (): Refusal {
-  return new Refusal([createIssue('', 'maxDepth', `must not be cyclic or nest deeper than ${MAX_DEPTH} levels`, { limit: MAX_DEPTH })])
+function tooDeep(): Refusal {
+  return new Refusal([
+    createIssue('', 'maxDepth', `must not be cyclic or nest deeper than ${MAX_DEPTH} levels`, {
+      limit: MAX_DEPTH
+    })
+  ])
 }
 
 /** Validation fills defaults into the value, which a caller of `parse` still owns. */
-export function copyData (value: unknown, depth = 1): unknown {
+export function copyData(value: unknown, depth = 1): unknown {
   if (typeof value !== 'object' || value === null) return value
   if (depth > MAX_DEPTH) throw tooDeep()
   if (Array.isArray(value)) return value.map((item) => copyData(item, depth + 1))
   if (!isData(value)) return value
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copyData(item, depth + 1)]))
+  return Object.fromEntries(
+    Object.entries(value).map(([key, item]) => [key, copyData(item, depth + 1)])
+  )
 }

@@ -16,7 +16,10 @@ export interface Rival {
 }
 
 /** A way to write a field, for the objects that pass `holds`. */
-export interface ConditionalRival extends Rival { readonly holds: Test, readonly isAny: boolean }
+export interface ConditionalRival extends Rival {
+  readonly holds: Test
+  readonly isAny: boolean
+}
 
 /** A value that breaks its schema. It learns its path and its contract on the way up, so writing tracks neither. */
 export class Breach {
@@ -25,7 +28,7 @@ export class Breach {
   readonly cause: unknown
   contract: string | undefined
 
-  constructor (reason: string, cause?: unknown) {
+  constructor(reason: string, cause?: unknown) {
     this.reason = reason
     this.cause = cause
   }
@@ -44,67 +47,93 @@ export class WriterRuntime {
   /** What each union has made of each value in these trials. Without it a recursive union takes time exponential in its depth. */
   readonly #tried = new Map<Rival[], Map<unknown, string | undefined>>()
 
-  constructor (checked: boolean) {
+  constructor(checked: boolean) {
     this.checked = checked
   }
 
   /** Whether a text needs no escapes. A loop is through a short one before a regular expression has started. */
-  isPlain (text: string): boolean {
+  isPlain(text: string): boolean {
     if (text.length > SHORT_TEXT) return !NEEDS_ESCAPE.test(text)
     for (let index = 0; index < text.length; index++) {
       const code = text.charCodeAt(index)
-      if (code < 0x20 || code === 0x22 || code === 0x5c || (code >= 0xd800 && code <= 0xdfff)) return false
+      if (code < 0x20 || code === 0x22 || code === 0x5c || (code >= 0xd800 && code <= 0xdfff))
+        return false
     }
     return true
   }
 
-  string (text: string): string {
+  string(text: string): string {
     return this.isPlain(text) ? '"' + text + '"' : JSON.stringify(text)
   }
 
-  any (value: unknown): string {
+  any(value: unknown): string {
     return JSON.stringify(value) ?? 'null'
   }
 
   /** A value that is not of its scalar type as it stands, though its JSON form may be. */
-  scalar (value: unknown, { type, format, values }: ScalarShape): string {
-    if (this.trials > 0 && values?.includes(typeof value === 'bigint' ? Number(value) : toJson(value)) === false) this.refuse('must be a listed value')
+  scalar(value: unknown, { type, format, values }: ScalarShape): string {
+    if (
+      this.trials > 0 &&
+      values?.includes(typeof value === 'bigint' ? Number(value) : toJson(value)) === false
+    )
+      this.refuse('must be a listed value')
     const isNumeric = type === 'integer' || type === 'number'
-    if (typeof value === 'bigint' && isNumeric && Number.isSafeInteger(Number(value))) return String(value)
+    if (typeof value === 'bigint' && isNumeric && Number.isSafeInteger(Number(value)))
+      return String(value)
     // Which day or time of day a Date stands for depends on a time zone, which only the map knows.
     const json = format === 'date' || format === 'time' ? value : toJson(value)
-    if (type === 'integer' ? Number.isSafeInteger(json) : type === 'number' ? Number.isFinite(json) : jsonTypeOf(json) === type) return this.any(json)
-    return this.mismatch(value, type === 'integer' && Number.isInteger(value) ? 'an integer within ±2^53' : type)
+    if (
+      type === 'integer'
+        ? Number.isSafeInteger(json)
+        : type === 'number'
+          ? Number.isFinite(json)
+          : jsonTypeOf(json) === type
+    )
+      return this.any(json)
+    return this.mismatch(
+      value,
+      type === 'integer' && Number.isInteger(value) ? 'an integer within ±2^53' : type
+    )
   }
 
-  mismatch (value: unknown, expected: string): string {
+  mismatch(value: unknown, expected: string): string {
     this.refuse(`must be ${expected}, but is ${describe(value)}`)
     const json = toJson(value)
-    return typeof json === 'object' ? 'null' : this.any(typeof json === 'bigint' ? String(json) : json)
+    return typeof json === 'object'
+      ? 'null'
+      : this.any(typeof json === 'bigint' ? String(json) : json)
   }
 
-  refuse (reason: string): void {
+  refuse(reason: string): void {
     if (this.checked || this.trials > 0) throw new Breach(reason)
   }
 
-  tooDeep (): never {
+  tooDeep(): never {
     throw new Breach(TOO_DEEP)
   }
 
-  promised (promise: Promise<unknown>): never {
+  promised(promise: Promise<unknown>): never {
     promise.catch(() => {})
     throw new Breach('is a promise: map and migrate must be synchronous, and the model awaited')
   }
 
   /** A field that conditions declare, or nothing if `object`, the wire value of the other fields, meets none of them. */
-  conditional (cases: ConditionalRival[], object: unknown, value: unknown, context: MapContext, depth: number): string | undefined {
+  conditional(
+    cases: ConditionalRival[],
+    object: unknown,
+    value: unknown,
+    context: MapContext,
+    depth: number
+  ): string | undefined {
     const met = cases.filter(({ holds }) => holds(object))
     const typed = met.filter(({ isAny }) => !isAny)
-    return typed.length > 1 ? this.bestOf(typed, value, context, depth) : (typed[0] ?? met[0])?.write(value, context, depth)
+    return typed.length > 1
+      ? this.bestOf(typed, value, context, depth)
+      : (typed[0] ?? met[0])?.write(value, context, depth)
   }
 
   /** Of the branches that the value fits, the one that keeps most of it. */
-  bestOf (rivals: Rival[], value: unknown, context: MapContext, depth: number): string {
+  bestOf(rivals: Rival[], value: unknown, context: MapContext, depth: number): string {
     const known = this.#tried.get(rivals) ?? new Map<unknown, string | undefined>()
     let best = known.get(value)
     if (!known.has(value)) {
@@ -119,7 +148,7 @@ export class WriterRuntime {
             if (!(error instanceof Breach) || error.reason === TOO_DEEP) throw error
           }
         }
-        known.set(value, best = choose(drafts, value))
+        known.set(value, (best = choose(drafts, value)))
       } finally {
         if (--this.trials === 0) this.#tried.clear()
       }
@@ -127,29 +156,39 @@ export class WriterRuntime {
     return best ?? this.mismatch(value, 'a branch of its union')
   }
 
-  at (error: unknown, key: string | number): unknown {
+  at(error: unknown, key: string | number): unknown {
     const breach = toBreach(error)
     if (breach instanceof Breach) breach.path.push(key)
     return breach
   }
 
-  inContract (error: unknown, name: string): unknown {
+  inContract(error: unknown, name: string): unknown {
     const breach = toBreach(error)
     if (breach instanceof Breach) breach.contract ??= name
     return breach
   }
 }
 
-interface Draft { rival: Rival, text: string }
+interface Draft {
+  rival: Rival
+  text: string
+}
 
 /** Defaults count for nothing. Of two drafts that keep as much of the value, the one that adds less wins. */
-function choose (drafts: Draft[], value: unknown): string | undefined {
+function choose(drafts: Draft[], value: unknown): string | undefined {
   const isAlone = drafts.length === 1
   let best: string | undefined
   let most = 0
-  for (const { rival: { fits, overlaps, hasDefaults }, text } of drafts) {
-    const kept = hasDefaults === true && !isAlone ? JSON.stringify(withoutDefaults(JSON.parse(text), value)).length : text.length
-    if (best !== undefined && (kept < most || (kept === most && text.length >= best.length))) continue
+  for (const {
+    rival: { fits, overlaps, hasDefaults },
+    text
+  } of drafts) {
+    const kept =
+      hasDefaults === true && !isAlone
+        ? JSON.stringify(withoutDefaults(JSON.parse(text), value)).length
+        : text.length
+    if (best !== undefined && (kept < most || (kept === most && text.length >= best.length)))
+      continue
     if (fits !== undefined && (!isAlone || overlaps === true) && !fits(JSON.parse(text))) continue
     best = text
     most = kept
@@ -158,36 +197,47 @@ function choose (drafts: Draft[], value: unknown): string | undefined {
 }
 
 /** The parts of a wire value that came from `value`. No contract stands in a branch on trial, so the two have one structure. */
-function withoutDefaults (wire: unknown, value: unknown): unknown {
+function withoutDefaults(wire: unknown, value: unknown): unknown {
   if (typeof wire !== 'object' || wire === null) return wire
   const source = toJson(value) as Record<string, unknown> | undefined
   if (Array.isArray(wire)) return wire.map((item, index) => withoutDefaults(item, source?.[index]))
-  return Object.fromEntries(Object.entries(wire).filter(([key]) => source?.[key] !== undefined).map(([key, item]) => [key, withoutDefaults(item, source![key])]))
+  return Object.fromEntries(
+    Object.entries(wire)
+      .filter(([key]) => source?.[key] !== undefined)
+      .map(([key, item]) => [key, withoutDefaults(item, source![key])])
+  )
 }
 
 /** An error with a status is the application's answer, and passes unchanged. */
-export function toBreach (error: unknown): unknown {
+export function toBreach(error: unknown): unknown {
   if (error instanceof Breach || !(error instanceof Error) || 'statusCode' in error) return error
   return new Breach(isOverflow(error) ? TOO_DEEP : `could not be written: ${error.message}`, error)
 }
 
-export function toJson (value: unknown): unknown {
+export function toJson(value: unknown): unknown {
   const convertible = value as { toJSON?: () => unknown } | null | undefined
   // An invalid Date would turn into null, and pass wherever null does.
-  return typeof convertible?.toJSON === 'function' && !isInvalidDate(value) ? convertible.toJSON() : value
+  return typeof convertible?.toJSON === 'function' && !isInvalidDate(value)
+    ? convertible.toJSON()
+    : value
 }
 
 /** Whether an object keeps its content out of its keys, so that it would be written as an empty one. */
-export function isOpaque (value: object): boolean {
+export function isOpaque(value: object): boolean {
   return value instanceof Map || value instanceof Set || value instanceof Promise
 }
 
-function isInvalidDate (value: unknown): boolean {
+function isInvalidDate(value: unknown): boolean {
   return value instanceof Date && Number.isNaN(value.getTime())
 }
 
-function describe (value: unknown): string {
-  if (value === null || value === undefined || (typeof value === 'number' && !Number.isFinite(value))) return String(value)
+function describe(value: unknown): string {
+  if (
+    value === null ||
+    value === undefined ||
+    (typeof value === 'number' && !Number.isFinite(value))
+  )
+    return String(value)
   if (typeof value === 'number') return Number.isInteger(value) ? 'an integer' : 'a fraction'
   if (typeof value !== 'object') return `a ${typeof value}`
   if (isInvalidDate(value)) return 'an invalid Date'

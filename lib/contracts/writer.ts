@@ -18,17 +18,29 @@ export type Writer = (model: unknown, context: MapContext) => string
 
 const SHOWN_KEYS = 20
 
-export function createWriter (bundle: Bundle, check: ReplyCheck, ajv: () => Ajv): Writer {
+export function createWriter(bundle: Bundle, check: ReplyCheck, ajv: () => Ajv): Writer {
   const shape = shapeOf(bundle)
-  const write = generateWriter(shape, bundle.owner, new WriterRuntime(check !== 'off'), createWriterTests(bundle, ajv))
+  const write = generateWriter(
+    shape,
+    bundle.owner,
+    new WriterRuntime(check !== 'off'),
+    createWriterTests(bundle, ajv)
+  )
   const writer: Writer = (model, context) => {
     try {
       return write(model, context, 0)
     } catch (error) {
       const breach = toBreach(error)
       if (!(breach instanceof Breach)) throw error
-      const path = toPointer(breach.path.reverse().slice(0, SHOWN_KEYS)) + (breach.path.length > SHOWN_KEYS ? '/…' : '')
-      const invalid = new InvalidReply(breach.contract ?? bundle.owner, context.version, `reply${path}`, breach.reason)
+      const path =
+        toPointer(breach.path.reverse().slice(0, SHOWN_KEYS)) +
+        (breach.path.length > SHOWN_KEYS ? '/…' : '')
+      const invalid = new InvalidReply(
+        breach.contract ?? bundle.owner,
+        context.version,
+        `reply${path}`,
+        breach.reason
+      )
       throw breach.cause === undefined ? invalid : Object.assign(invalid, { cause: breach.cause })
     }
   }
@@ -40,6 +52,11 @@ export function createWriter (bundle: Bundle, check: ReplyCheck, ajv: () => Ajv)
     const wire: unknown = JSON.parse(text)
     if (validate(wire)) return text
     const { instancePath, message = 'is invalid' } = mainIssue(validate.errors!)
-    throw new InvalidReply(contractAt(shape, wire, fromPointer(instancePath)) ?? bundle.owner, context.version, `reply${instancePath}`, message)
+    throw new InvalidReply(
+      contractAt(shape, wire, fromPointer(instancePath)) ?? bundle.owner,
+      context.version,
+      `reply${instancePath}`,
+      message
+    )
   }
 }

@@ -22,37 +22,64 @@ export interface DocsOptions extends OpenApiOptions {
 
 const OWNER = 'fastify-laniakea/docs'
 
-async function register (app: FastifyInstance, options: DocsOptions): Promise<void> {
+async function register(app: FastifyInstance, options: DocsOptions): Promise<void> {
   assertDocumentOptions(OWNER, options, ['prefix', 'versions', 'ui'])
   const { prefix = '/docs', versions: names, ui = true, ...documentOptions } = options
   const runtime = findRuntime(app)
-  if (runtime === undefined) throw new InvalidOptions(`${OWNER} needs an API. Register it after fastify-laniakea, in that scope or below it`)
-  if (typeof prefix !== 'string' || !/^(\/[\w.~-]+)+\/?$/.test(prefix)) throw new InvalidOptions(`The prefix option of ${OWNER} must be a path, such as "/docs"`)
-  if (typeof ui !== 'boolean' && (typeof ui !== 'object' || ui === null)) throw new InvalidOptions(`The ui option of ${OWNER} must be true, false or an object`)
+  if (runtime === undefined)
+    throw new InvalidOptions(
+      `${OWNER} needs an API. Register it after fastify-laniakea, in that scope or below it`
+    )
+  if (typeof prefix !== 'string' || !/^(\/[\w.~-]+)+\/?$/.test(prefix))
+    throw new InvalidOptions(`The prefix option of ${OWNER} must be a path, such as "/docs"`)
+  if (typeof ui !== 'boolean' && (typeof ui !== 'object' || ui === null))
+    throw new InvalidOptions(`The ui option of ${OWNER} must be true, false or an object`)
   const { versions } = runtime.api
   const published = publishedVersions(versions, names)
   const base = prefix.replace(/\/$/, '')
 
   const texts = new Map<Version, string>()
-  function documentOf (version: Version): string {
-    if (!texts.has(version)) texts.set(version, JSON.stringify(app.laniakea.openapi<string>(version.name, documentOptions)))
+  function documentOf(version: Version): string {
+    if (!texts.has(version))
+      texts.set(
+        version,
+        JSON.stringify(app.laniakea.openapi<string>(version.name, documentOptions))
+      )
     return texts.get(version)!
   }
 
   // A scope of its own keeps these routes out of any version group around them.
-  await app.register(async (scope) => {
-    for (const version of published) {
-      scope.get(`${base}/${version.name}/openapi.json`, { schema: { hide: true } }, async (_request, reply) => reply.type('application/json').send(documentOf(version)))
-    }
-    if (ui === false) return
-    const first = published.includes(versions.current) ? versions.current : published.at(-1)!
-    await servePage(scope, { base, published, first, documentOf, title: documentOptions.info?.title, config: ui === true ? {} : ui })
-  }, { apiVersion: false })
+  await app.register(
+    async (scope) => {
+      for (const version of published) {
+        scope.get(
+          `${base}/${version.name}/openapi.json`,
+          { schema: { hide: true } },
+          async (_request, reply) => reply.type('application/json').send(documentOf(version))
+        )
+      }
+      if (ui === false) return
+      const first = published.includes(versions.current) ? versions.current : published.at(-1)!
+      await servePage(scope, {
+        base,
+        published,
+        first,
+        documentOf,
+        title: documentOptions.info?.title,
+        config: ui === true ? {} : ui
+      })
+    },
+    { apiVersion: false }
+  )
 }
 
-function publishedVersions (versions: Versions, names: readonly string[] | undefined): readonly Version[] {
+function publishedVersions(
+  versions: Versions,
+  names: readonly string[] | undefined
+): readonly Version[] {
   if (names === undefined) return versions.live.filter((version) => !version.draft)
-  if (!Array.isArray(names) || names.length === 0) throw new InvalidOptions(`The versions option of ${OWNER} must list at least one version`)
+  if (!Array.isArray(names) || names.length === 0)
+    throw new InvalidOptions(`The versions option of ${OWNER} must list at least one version`)
   const named = names.map((name) => versions.get(name, OWNER))
   const retired = named.find((version) => version.retired)
   if (retired !== undefined) throw new RetiredVersion(retired.name, 'it has no OpenAPI document')
@@ -65,4 +92,7 @@ function publishedVersions (versions: Versions, names: readonly string[] | undef
  * @example
  * await app.register(docs, { info: { title: 'Shop' } })
  */
-export const docs: FastifyPluginAsync<DocsOptions> = fastifyPlugin(register, { fastify: '5.x', name: OWNER })
+export const docs: FastifyPluginAsync<DocsOptions> = fastifyPlugin(register, {
+  fastify: '5.x',
+  name: OWNER
+})

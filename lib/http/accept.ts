@@ -7,29 +7,39 @@ export interface MediaRange {
 }
 
 /** The ranges of an `Accept` header (RFC 9110, 12.5.1), best first, without those that it rules out by `q=0`. */
-export function parseAccept (header: string): MediaRange[] {
+export function parseAccept(header: string): MediaRange[] {
   return splitOutsideQuotes(header, ',')
     .map(parseRange)
     .filter((range) => range.quality > 0)
     .sort((a, b) => b.quality - a.quality)
 }
 
-function parseRange (text: string): MediaRange {
+function parseRange(text: string): MediaRange {
   const [type = '', ...pairs] = splitOutsideQuotes(text, ';')
   const parameters = new Map<string, string>()
   for (const pair of pairs) {
     const equals = pair.indexOf('=')
-    if (equals > 0) parameters.set(pair.slice(0, equals).trim().toLowerCase(), unquote(pair.slice(equals + 1).trim()))
+    if (equals > 0)
+      parameters.set(
+        pair.slice(0, equals).trim().toLowerCase(),
+        unquote(pair.slice(equals + 1).trim())
+      )
   }
   const quality = Number.parseFloat(parameters.get('q') ?? '1')
-  return { type: type.trim().toLowerCase(), quality: Number.isNaN(quality) ? 1 : Math.min(quality, 1), parameters }
+  return {
+    type: type.trim().toLowerCase(),
+    quality: Number.isNaN(quality) ? 1 : Math.min(quality, 1),
+    parameters
+  }
 }
 
-function unquote (value: string): string {
-  return value.length > 1 && value.startsWith('"') && value.endsWith('"') ? value.slice(1, -1).replace(/\\(.)/g, '$1') : value
+function unquote(value: string): string {
+  return value.length > 1 && value.startsWith('"') && value.endsWith('"')
+    ? value.slice(1, -1).replace(/\\(.)/g, '$1')
+    : value
 }
 
-function splitOutsideQuotes (text: string, separator: string): string[] {
+function splitOutsideQuotes(text: string, separator: string): string[] {
   const parts: string[] = []
   let start = 0
   let quoted = false

@@ -6,12 +6,16 @@ import type { Runtime } from './runtime.js'
 export const CATCH_ALL = Symbol('fastify-laniakea.catch-all')
 
 /** Whether a URL without a route needs more than the app's 404 in this version: a 410, the headers of a deprecation, or an error format. */
-export function needsCatchAll (runtime: Runtime, version: Version): boolean {
-  return version.retired || runtime.announcements[version.index] !== undefined || hasErrorFormat(runtime, version)
+export function needsCatchAll(runtime: Runtime, version: Version): boolean {
+  return (
+    version.retired ||
+    runtime.announcements[version.index] !== undefined ||
+    hasErrorFormat(runtime, version)
+  )
 }
 
 /** Declares the routes that answer, in a version, for URLs that have no route. An API that needs none gets none. */
-export function addCatchAlls (app: FastifyInstance, runtime: Runtime): void {
+export function addCatchAlls(app: FastifyInstance, runtime: Runtime): void {
   const isNeeded = runtime.api.versions.all.some((version) => needsCatchAll(runtime, version))
   if (isNeeded) addCatchAll(app)
   if (!isNeeded && !runtime.selector.servesPath) return
@@ -28,7 +32,7 @@ export function addCatchAlls (app: FastifyInstance, runtime: Runtime): void {
   })
 }
 
-function addCatchAll (scope: FastifyInstance): void {
+function addCatchAll(scope: FastifyInstance): void {
   const { errorHandler } = scope
   for (const url of ['/', '/*']) {
     scope.route({
@@ -38,7 +42,10 @@ function addCatchAll (scope: FastifyInstance): void {
       prefixTrailingSlash: 'no-slash',
       schema: { hide: true },
       // A route knows only the error handler that was set before it, and the app's comes after the plugin.
-      errorHandler: (error, request, reply) => scope.errorHandler === errorHandler ? Promise.reject(error) : scope.errorHandler(error, request, reply),
+      errorHandler: (error, request, reply) =>
+        scope.errorHandler === errorHandler
+          ? Promise.reject(error)
+          : scope.errorHandler(error, request, reply),
       handler: (_request, reply) => reply.callNotFound()
     } as RouteOptions)
   }

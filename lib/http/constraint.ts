@@ -21,17 +21,17 @@ export class Rule {
   readonly #label: string
   readonly #match: (request: RawRequest) => Match
 
-  constructor (label: string, match: (request: RawRequest) => Match) {
+  constructor(label: string, match: (request: RawRequest) => Match) {
     this.#label = label
     this.#match = match
   }
 
-  match (request: RawRequest): Match {
+  match(request: RawRequest): Match {
     return this.#match(request)
   }
 
   /** What `printRoutes` shows. */
-  toJSON (): string {
+  toJSON(): string {
     return this.#label
   }
 }
@@ -42,34 +42,44 @@ class Probe {
   foundVersioned = false
   foundAny = false
 
-  constructor (request: RawRequest) {
+  constructor(request: RawRequest) {
     this.request = request
   }
 }
 
-export function addConstraint (app: FastifyInstance): void {
+export function addConstraint(app: FastifyInstance): void {
   if (app.hasConstraintStrategy(CONSTRAINT)) return
 
-  function probe (request: RawRequest): Probe {
+  function probe(request: RawRequest): Probe {
     const { method, url = '', headers } = request
     const probe = new Probe(request)
     const version = app.hasConstraintStrategy('version') ? headers['accept-version'] : undefined
-    const constraints = { [CONSTRAINT]: probe, host: headers.host ?? headers[':authority'], version }
-    probe.foundAny = app.findRoute({ method: method as HTTPMethods, url, constraints: constraints as never }) !== null
+    const constraints = {
+      [CONSTRAINT]: probe,
+      host: headers.host ?? headers[':authority'],
+      version
+    }
+    probe.foundAny =
+      app.findRoute({ method: method as HTTPMethods, url, constraints: constraints as never }) !==
+      null
     return probe
   }
 
   // The router stores a bit mask of handlers under each rule, then asks for the mask that fits a request.
-  function storage (): { get (key: Rule | Probe | RawRequest): number, set (rule: Rule, mask: number): void } {
-    const entries: Array<{ rule: Rule, mask: number }> = []
+  function storage(): {
+    get(key: Rule | Probe | RawRequest): number
+    set(rule: Rule, mask: number): void
+  } {
+    const entries: Array<{ rule: Rule; mask: number }> = []
     return {
-      set (rule, mask) {
+      set(rule, mask) {
         entries.push({ rule, mask })
       },
-      get (key) {
+      get(key) {
         // A request's long chain of prototypes makes `instanceof` slow.
         const isRequest = 'headers' in key
-        if (!isRequest && key instanceof Rule) return entries.find(({ rule }) => rule === key)?.mask ?? 0
+        if (!isRequest && key instanceof Rule)
+          return entries.find(({ rule }) => rule === key)?.mask ?? 0
         const request = isRequest ? key : key.request
         let matching = 0
         let elsewhere = 0
@@ -94,5 +104,9 @@ export function addConstraint (app: FastifyInstance): void {
 
   // Deriving hands on the request untouched, so that routes without a rule pay for no parsing.
   // The router's types know string constraints only.
-  app.addConstraintStrategy({ name: CONSTRAINT, storage, deriveConstraint: (request: RawRequest) => request } as never)
+  app.addConstraintStrategy({
+    name: CONSTRAINT,
+    storage,
+    deriveConstraint: (request: RawRequest) => request
+  } as never)
 }

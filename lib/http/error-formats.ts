@@ -32,10 +32,24 @@ const PROBLEM: Format = {
   contentType: 'application/problem+json',
   schema: {
     type: 'object',
-    properties: { type: TEXT, title: TEXT, status: { type: 'integer' }, detail: TEXT, code: TEXT, meta: META },
+    properties: {
+      type: TEXT,
+      title: TEXT,
+      status: { type: 'integer' },
+      detail: TEXT,
+      code: TEXT,
+      meta: META
+    },
     required: ['type', 'title', 'status', 'detail', 'code', 'meta']
   },
-  toModel: ({ title, status, message, code, meta }) => ({ type: 'about:blank', title, status, detail: message, code, meta })
+  toModel: ({ title, status, message, code, meta }) => ({
+    type: 'about:blank',
+    title,
+    status,
+    detail: message,
+    code,
+    meta
+  })
 }
 
 const ENVELOPE: Format = {
@@ -51,34 +65,54 @@ const ENVELOPE: Format = {
     },
     required: ['error']
   },
-  toModel: ({ message, originalMessage, code, meta }) => ({ error: { message, original_message: originalMessage, code, meta } })
+  toModel: ({ message, originalMessage, code, meta }) => ({
+    error: { message, original_message: originalMessage, code, meta }
+  })
 }
 
-const NAMED = new Map<unknown, Format>([['fastify', FASTIFY], ['problem', PROBLEM], ['envelope', ENVELOPE]])
+const NAMED = new Map<unknown, Format>([
+  ['fastify', FASTIFY],
+  ['problem', PROBLEM],
+  ['envelope', ENVELOPE]
+])
 
 /** The format of each version, by its index. A choice reaches newer versions only, whatever the API's fallback rule is. */
-export function readErrorFormats (versions: Versions, choices: LaniakeaOptions['errorFormats'] = {}): Format[] {
-  assertKnownOptions('errorFormats', choices, versions.all.map(({ name }) => name))
+export function readErrorFormats(
+  versions: Versions,
+  choices: LaniakeaOptions['errorFormats'] = {}
+): Format[] {
+  assertKnownOptions(
+    'errorFormats',
+    choices,
+    versions.all.map(({ name }) => name)
+  )
   let format = FASTIFY
   return versions.all.map(({ name }) => {
-    if (Object.hasOwn(choices, name)) format = NAMED.get(choices[name]) ?? contractFormat(versions, name, choices[name])
+    if (Object.hasOwn(choices, name))
+      format = NAMED.get(choices[name]) ?? contractFormat(versions, name, choices[name])
     return format
   })
 }
 
-function contractFormat (versions: Versions, name: string, choice: unknown): Format {
+function contractFormat(versions: Versions, name: string, choice: unknown): Format {
   const contract = findContract(choice)
-  if (contract?.direction !== 'output') throw new InvalidOptions(`errorFormats.${name} must be "fastify", "problem", "envelope" or an output`)
+  if (contract?.direction !== 'output')
+    throw new InvalidOptions(
+      `errorFormats.${name} must be "fastify", "problem", "envelope" or an output`
+    )
   if (contract.versions !== versions) throw new ForeignToken(contract.name)
   return { contentType: JSON_TYPE, schema: choice as JsonSchema, toModel: (error) => error }
 }
 
-export function hasErrorFormat (runtime: Runtime, version: Version): boolean {
+export function hasErrorFormat(runtime: Runtime, version: Version): boolean {
   return runtime.errorFormats[version.index] !== FASTIFY
 }
 
 /** Nothing where Fastify writes the version's errors. */
-export function errorWriterOf (runtime: Runtime, version: Version): ((error: ErrorDetails, context: MapContext) => string) | undefined {
+export function errorWriterOf(
+  runtime: Runtime,
+  version: Version
+): ((error: ErrorDetails, context: MapContext) => string) | undefined {
   const { schema, toModel } = runtime.errorFormats[version.index]!
   if (toModel === undefined) return undefined
   const contract = findContract(schema)
@@ -89,7 +123,10 @@ export function errorWriterOf (runtime: Runtime, version: Version): ((error: Err
 }
 
 /** The schema of a version's error replies, which may be an output. */
-export function errorSchemaOf (runtime: Runtime, version: Version): { contentType: string, schema: JsonSchema } {
+export function errorSchemaOf(
+  runtime: Runtime,
+  version: Version
+): { contentType: string; schema: JsonSchema } {
   const { contentType, schema } = runtime.errorFormats[version.index]!
   return { contentType, schema }
 }

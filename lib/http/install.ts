@@ -13,16 +13,27 @@ import { findRuntime, RUNTIME, type Runtime } from './runtime.js'
 import { Selector } from './selector.js'
 
 /** Sets one API up in a Fastify scope. */
-export function install (app: FastifyInstance, options: LaniakeaOptions): Runtime {
+export function install(app: FastifyInstance, options: LaniakeaOptions): Runtime {
   if ('prefix' in options) {
-    throw new InvalidOptions('fastify-laniakea takes no prefix. Register it, and its routes, inside a plugin that has the prefix')
+    throw new InvalidOptions(
+      'fastify-laniakea takes no prefix. Register it, and its routes, inside a plugin that has the prefix'
+    )
   }
-  assertKnownOptions('fastify-laniakea', options, ['api', 'select', 'errorFormats', 'translateError', 'clock'])
+  assertKnownOptions('fastify-laniakea', options, [
+    'api',
+    'select',
+    'errorFormats',
+    'translateError',
+    'clock'
+  ])
   for (const name of ['translateError', 'clock'] as const) {
-    if (options[name] !== undefined && typeof options[name] !== 'function') throw new InvalidOptions(`${name} must be a function`)
+    if (options[name] !== undefined && typeof options[name] !== 'function')
+      throw new InvalidOptions(`${name} must be a function`)
   }
   if (findRuntime(app) !== undefined) {
-    throw new InvalidOptions('fastify-laniakea is already registered in this scope or above it. Give each API a sibling scope')
+    throw new InvalidOptions(
+      'fastify-laniakea is already registered in this scope or above it. Give each API a sibling scope'
+    )
   }
   const api = apiCoreOf(options.api)
   const { clock: ownClock, translateError } = options
@@ -37,7 +48,7 @@ export function install (app: FastifyInstance, options: LaniakeaOptions): Runtim
     announcements: announcementsOf(api.versions),
     translateError,
     clock,
-    whenReady: (work) => waiting === undefined ? work() : waiting.push(work)
+    whenReady: (work) => (waiting === undefined ? work() : waiting.push(work))
   }
 
   app.decorate(RUNTIME, runtime)

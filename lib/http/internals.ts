@@ -5,7 +5,7 @@ const keys = new Map<string, symbol>()
 const NEXT_ERROR_HANDLER = 'fastify.reply.nextErrorHandler'
 
 /** Gives one route's test of whether `reply.serializer()` or `app.setReplySerializer()` is in force. It looks the keys up once. */
-export function customSerializerTest (): (reply: FastifyReply) => boolean {
+export function customSerializerTest(): (reply: FastifyReply) => boolean {
   let key: symbol | undefined
   let isAppWide = false
   return (reply) => {
@@ -17,30 +17,32 @@ export function customSerializerTest (): (reply: FastifyReply) => boolean {
   }
 }
 
-export interface PartHolder { parentData: FastifyRequest }
+export interface PartHolder {
+  parentData: FastifyRequest
+}
 
 /** Fastify gives a validator its request, as a `PartHolder` after the value, only if it looks like one of Ajv's. */
-export function askingForRequest<Validator extends object> (validator: Validator): Validator {
+export function askingForRequest<Validator extends object>(validator: Validator): Validator {
   return Object.assign(validator, { schemaEnv: {} })
 }
 
 /** Whether an error has passed all the app's handlers and reached Fastify's, which is the last. */
-export function isInDefaultErrorHandler (reply: FastifyReply): boolean {
+export function isInDefaultErrorHandler(reply: FastifyReply): boolean {
   const next = read(reply, NEXT_ERROR_HANDLER)
   return typeof next === 'object' && next !== null && !('func' in next)
 }
 
 /** Does what Fastify does before it writes an error, so that a hook which then fails is answered and not retried. */
-export function endErrorHandling (reply: FastifyReply): void {
+export function endErrorHandling(reply: FastifyReply): void {
   Reflect.set(reply, keyOf(reply, NEXT_ERROR_HANDLER)!, false)
 }
 
-function read (holder: object, description: string): unknown {
+function read(holder: object, description: string): unknown {
   const key = keyOf(holder, description)
   return key === undefined ? undefined : Reflect.get(holder, key)
 }
 
-function keyOf (holder: object, description: string): symbol | undefined {
+function keyOf(holder: object, description: string): symbol | undefined {
   const known = keys.get(description)
   // A process can hold two copies of Fastify, each with its own keys.
   if (known !== undefined && known in holder) return known

@@ -7,30 +7,45 @@ import { STATE, stateOf } from './request-state.js'
 import type { Route, Runtime } from './runtime.js'
 import { buildUrl, nameRoutes, type UrlParams } from './urls.js'
 
-export function decorateRequests (app: FastifyInstance, runtime: Runtime): void {
+export function decorateRequests(app: FastifyInstance, runtime: Runtime): void {
   const { bindings } = runtime
   let named = new Map<string, Route[]>()
-  runtime.whenReady(() => { named = nameRoutes(runtime.routes) })
+  runtime.whenReady(() => {
+    named = nameRoutes(runtime.routes)
+  })
 
   app.decorateRequest(STATE, null)
 
   app.decorateRequest('apiVersion', {
-    getter (this: FastifyRequest) {
+    getter(this: FastifyRequest) {
       return stateOf(runtime, this).version
     }
   })
 
-  app.decorateRequest('resolve', function resolve<Value> (this: FastifyRequest, token: Token<Value>): Value {
+  app.decorateRequest('resolve', function resolve<
+    Value
+  >(this: FastifyRequest, token: Token<Value>): Value {
     const state = stateOf(runtime, this)
     const core = bindings.coreOf(token)
     if (state.selection === undefined && bindings.differsByVersion(core)) {
-      throw new VersionNotKnown(core.name, 'select.pin runs after the onRequest hooks. Resolve it in a later hook')
+      throw new VersionNotKnown(
+        core.name,
+        'select.pin runs after the onRequest hooks. Resolve it in a later hook'
+      )
     }
     state.resolved ??= new Resolved()
     return bindings.resolve(core, state.served, this, state.resolved) as Value
   })
 
-  app.decorateRequest('urlFor', function urlFor (this: FastifyRequest, name: string, params: UrlParams = {}, query: UrlQuery = {}): string {
-    return buildUrl(stateOf(runtime, this), named.get(name), name, params, query)
-  })
+  app.decorateRequest(
+    'urlFor',
+    function urlFor(
+      this: FastifyRequest,
+      name: string,
+      params: UrlParams = {},
+      query: UrlQuery = {}
+    ): string {
+      return buildUrl(stateOf(runtime, this), named.get(name), name, params, query)
+    }
+  )
 }

@@ -32,25 +32,42 @@ export class RequestState implements MapContext {
   #isWatched = false
   #resolved: Resolved | undefined
 
-  constructor (runtime: Runtime, request: FastifyRequest, entrance: Entrance | undefined) {
+  constructor(runtime: Runtime, request: FastifyRequest, entrance: Entrance | undefined) {
     this.request = request
     this.#runtime = runtime
     this.#entrance = entrance
-    this.selection = entrance === undefined ? runtime.api.versions.current : runtime.selector.select(request.raw, entrance.inPath)
+    this.selection =
+      entrance === undefined
+        ? runtime.api.versions.current
+        : runtime.selector.select(request.raw, entrance.inPath)
   }
 
-  get runtime (): Runtime { return this.#runtime }
+  get runtime(): Runtime {
+    return this.#runtime
+  }
   /** Nothing on a route that is not versioned. */
-  get entrance (): Entrance | undefined { return this.#entrance }
+  get entrance(): Entrance | undefined {
+    return this.#entrance
+  }
   /** The version, once the request has a valid one. */
-  get selected (): Version | undefined { return this.#selected }
+  get selected(): Version | undefined {
+    return this.#selected
+  }
   /** The selected version or, for hooks and error handlers that run without one, the current one. */
-  get served (): Version { return this.#served }
-  get resolved (): Resolved | undefined { return this.#resolved }
-  set resolved (resolved: Resolved) { this.#resolved = resolved }
-  get selection (): Selection { return this.#selection }
+  get served(): Version {
+    return this.#served
+  }
+  get resolved(): Resolved | undefined {
+    return this.#resolved
+  }
+  set resolved(resolved: Resolved) {
+    this.#resolved = resolved
+  }
+  get selection(): Selection {
+    return this.#selection
+  }
 
-  set selection (selection: Selection) {
+  set selection(selection: Selection) {
     this.#selection = selection
     this.#selected = versionIn(selection)
     this.#served = this.#selected ?? this.#runtime.api.versions.current
@@ -58,32 +75,36 @@ export class RequestState implements MapContext {
   }
 
   /** True for the first caller only, so that a request is published once. */
-  startWatching (): boolean {
+  startWatching(): boolean {
     if (this.#isWatched) return false
     return (this.#isWatched = true)
   }
 }
 
-export function versionIn (selection: Selection): Version | undefined {
+export function versionIn(selection: Selection): Version | undefined {
   return selection instanceof Error ? undefined : selection
 }
 
 type Stateful = FastifyRequest & { [STATE]: RequestState | null }
 
 /** The state of a request on a known entrance. */
-export function enter (runtime: Runtime, request: FastifyRequest, entrance: Entrance): RequestState {
+export function enter(runtime: Runtime, request: FastifyRequest, entrance: Entrance): RequestState {
   return ((request as Stateful)[STATE] ??= new RequestState(runtime, request, entrance))
 }
 
 /** The state of any request. It is made on first use, since the app's hooks run before the route's. */
-export function stateOf (runtime: Runtime, request: FastifyRequest): RequestState {
-  return ((request as Stateful)[STATE] ??= new RequestState(runtime, request, (request.routeOptions.config as { [ENTRANCE]?: Entrance } | undefined)?.[ENTRANCE]))
+export function stateOf(runtime: Runtime, request: FastifyRequest): RequestState {
+  return ((request as Stateful)[STATE] ??= new RequestState(
+    runtime,
+    request,
+    (request.routeOptions.config as { [ENTRANCE]?: Entrance } | undefined)?.[ENTRANCE]
+  ))
 }
 
 let active: RequestState | undefined
 
 /** Fastify gives a serializer the data alone. It runs synchronously within `work`, and finds its request here. */
-export function withActive<Result> (state: RequestState, work: () => Result): Result {
+export function withActive<Result>(state: RequestState, work: () => Result): Result {
   const outer = active
   active = state
   try {
@@ -93,6 +114,6 @@ export function withActive<Result> (state: RequestState, work: () => Result): Re
   }
 }
 
-export function activeState (): RequestState | undefined {
+export function activeState(): RequestState | undefined {
   return active
 }

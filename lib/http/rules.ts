@@ -8,7 +8,7 @@ import type { RawRequest } from './sources.js'
 import { countSegments, segmentAt } from './url-text.js'
 
 /** Decides which requests the router gives to one URL of a versioned route. */
-export function ruleOf (runtime: Runtime, { route, inPath }: Entrance): Rule {
+export function ruleOf(runtime: Runtime, { route, inPath }: Entrance): Rule {
   if (route.isCatchAll) return catchAllRule(runtime, route, inPath)
   const { selector, api } = runtime
   const versions = route.versions!
@@ -18,8 +18,14 @@ export function ruleOf (runtime: Runtime, { route, inPath }: Entrance): Rule {
   const isEverywhere = versions.size === api.versions.all.length
   const label = isEverywhere ? 'every version' : listNames(versions)
   // A request without a version yet, or with a wrong one, needs some route to answer it.
-  const inRange = (selection: Selection): Match => selection === undefined || selection instanceof Error || versions.has(selection) ? 'yes' : 'elsewhere'
-  const couldSwallowVersion = selector.servesPath && (/[:*]/.test(segmentAt(route.url, selector.depth)) || (route.url.endsWith('*') && countSegments(route.url) === selector.depth))
+  const inRange = (selection: Selection): Match =>
+    selection === undefined || selection instanceof Error || versions.has(selection)
+      ? 'yes'
+      : 'elsewhere'
+  const couldSwallowVersion =
+    selector.servesPath &&
+    (/[:*]/.test(segmentAt(route.url, selector.depth)) ||
+      (route.url.endsWith('*') && countSegments(route.url) === selector.depth))
   if (inPath) {
     const isTooShort = couldSwallowVersion ? shorterThan(route) : undefined
     return new Rule(label, (request) => {
@@ -34,19 +40,21 @@ export function ruleOf (runtime: Runtime, { route, inPath }: Entrance): Rule {
 }
 
 /** Fastify adds the "/" of a prefix a second time, with our rule and without our segment. There `/:tenant/` would take `/v1/`. */
-function shorterThan ({ url, options }: Route): ((request: RawRequest) => boolean) | undefined {
+function shorterThan({ url, options }: Route): ((request: RawRequest) => boolean) | undefined {
   if ((options as { routePath?: string }).routePath !== '') return undefined
   const last = countSegments(url)
   return (request) => segmentAt(request.url ?? '', last) === ''
 }
 
-function catchAllRule (runtime: Runtime, route: Route, inPath: boolean): Rule {
+function catchAllRule(runtime: Runtime, route: Route, inPath: boolean): Rule {
   const { selector } = runtime
   const hasOwnNotFound = inPath && countSegments(route.scope.prefix) > selector.depth
   return new Rule('no other route', (request) => {
     const inSegment = selector.servesPath ? selector.inPath(request) : undefined
     if (inPath !== (inSegment !== undefined)) return 'no'
     const version = inSegment ?? versionIn(selector.named(request, false))
-    return version !== undefined && (hasOwnNotFound || needsCatchAll(runtime, version)) ? 'last' : 'no'
+    return version !== undefined && (hasOwnNotFound || needsCatchAll(runtime, version))
+      ? 'last'
+      : 'no'
   })
 }

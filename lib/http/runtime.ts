@@ -43,11 +43,11 @@ export interface Runtime {
   /** The time in milliseconds. */
   readonly clock: () => number
   /** Runs work that needs every definition: when the app is ready, or at once if it is. */
-  whenReady (work: () => void): void
+  whenReady(work: () => void): void
 }
 
 export const RUNTIME: unique symbol = Symbol.for('fastify-laniakea.runtime')
 
-export function findRuntime (app: FastifyInstance): Runtime | undefined {
+export function findRuntime(app: FastifyInstance): Runtime | undefined {
   return (app as { [RUNTIME]?: Runtime })[RUNTIME]
 }

@@ -4,11 +4,22 @@ import { firstContractIn } from '../contracts/references.js'
 import { UndeclaredReply } from '../errors/core.js'
 import { customSerializerTest } from './internals.js'
 import { activeState, stateOf, withActive } from './request-state.js'
-import { compilePerVersion, findDeclared, mediaTypeOf, replyEntries, schemasByContentType, schemasIn } from './route-schemas.js'
+import {
+  compilePerVersion,
+  findDeclared,
+  mediaTypeOf,
+  replyEntries,
+  schemasByContentType,
+  schemasIn
+} from './route-schemas.js'
 import type { Route, Runtime } from './runtime.js'
 
 /** `custom` gives the app's own compiler, if it has one. That keeps the replies that hold no contract. */
-export function createSerializerCompiler (runtime: Runtime, route: Route, custom: () => FastifySerializerCompiler<FastifySchema> | undefined): FastifySerializerCompiler<FastifySchema> {
+export function createSerializerCompiler(
+  runtime: Runtime,
+  route: Route,
+  custom: () => FastifySerializerCompiler<FastifySchema> | undefined
+): FastifySerializerCompiler<FastifySchema> {
   const { shared } = route
   return (definition) => {
     const { schema, httpStatus = '' } = definition
@@ -16,7 +27,9 @@ export function createSerializerCompiler (runtime: Runtime, route: Route, custom
     if (own !== undefined && firstContractIn(schema, shared) === undefined) return own(definition)
 
     const site = { owner: `The ${httpStatus} reply schema of ${route.label}`, shared }
-    const writerFor = compilePerVersion(runtime, route, (version) => runtime.api.compiler.writer(schema as JsonSchema, version, site))
+    const writerFor = compilePerVersion(runtime, route, (version) =>
+      runtime.api.compiler.writer(schema as JsonSchema, version, site)
+    )
     return (model) => {
       const state = activeState()
       return writerFor(state)(model, state ?? { version: runtime.api.versions.current.name })
@@ -25,17 +38,28 @@ export function createSerializerCompiler (runtime: Runtime, route: Route, custom
 }
 
 /** The last `preSerialization` hook: Fastify serializes within its `done`. */
-export function createSerializationHook (runtime: Runtime, route: Route): preSerializationHookHandler {
+export function createSerializationHook(
+  runtime: Runtime,
+  route: Route
+): preSerializationHookHandler {
   const entries = replyEntries(route.options.schema)
-  const holdsContract = (schema: unknown): boolean => firstContractIn(schema, route.shared) !== undefined
-  const sendsModels = [...entries].some(([status, entry]) => /^[2d]/.test(status) && schemasIn(entry).some(holdsContract))
-  const simple = new Set([...entries].filter(([, entry]) => schemasByContentType(entry) === undefined).map(([status]) => Number(status)))
+  const holdsContract = (schema: unknown): boolean =>
+    firstContractIn(schema, route.shared) !== undefined
+  const sendsModels = [...entries].some(
+    ([status, entry]) => /^[2d]/.test(status) && schemasIn(entry).some(holdsContract)
+  )
+  const simple = new Set(
+    [...entries]
+      .filter(([, entry]) => schemasByContentType(entry) === undefined)
+      .map(([status]) => Number(status))
+  )
 
   const hasCustomSerializer = customSerializerTest()
-  return function serializeInVersion (request, reply, payload, done) {
+  return function serializeInVersion(request, reply, payload, done) {
     const state = stateOf(runtime, request)
     const isCustom = hasCustomSerializer(reply)
-    if (!isCustom && simple.has(reply.statusCode)) return withActive(state, () => done(null, payload))
+    if (!isCustom && simple.has(reply.statusCode))
+      return withActive(state, () => done(null, payload))
 
     const type = mediaTypeOf(reply.getHeader('content-type'))
     const found = findDeclared(entries, reply.statusCode, type)
@@ -47,7 +71,11 @@ export function createSerializationHook (runtime: Runtime, route: Route): preSer
     // A serializer of the app's own ignores the schema, so it must be given the wire value and never the model.
     let wire: unknown
     try {
-      wire = JSON.parse(withActive(state, () => reply.getSerializationFunction(...found)!(payload as Record<string, unknown>)))
+      wire = JSON.parse(
+        withActive(state, () =>
+          reply.getSerializationFunction(...found)!(payload as Record<string, unknown>)
+        )
+      )
     } catch (error) {
       return done(error as Error)
     }

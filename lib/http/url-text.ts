@@ -2,12 +2,12 @@ const SLASH = 47
 const ORIGIN = /^https?:\/\/[^/?#]*/i
 
 /** A request target without the origin that proxies may send. */
-export function withoutOrigin (url: string): string {
+export function withoutOrigin(url: string): string {
   return url.charCodeAt(0) === SLASH ? url : url.replace(ORIGIN, '')
 }
 
 /** The path segment with `depth` others before it. Empty segments do not count, as the router may be told to ignore them. */
-export function segmentAt (target: string, depth: number): string {
+export function segmentAt(target: string, depth: number): string {
   const url = withoutOrigin(target)
   let end = 0
   for (let skipped = 0; ; skipped++) {
@@ -19,20 +19,21 @@ export function segmentAt (target: string, depth: number): string {
 }
 
 /** `/`, `?` or `#` */
-function endsSegment (code: number): boolean {
+function endsSegment(code: number): boolean {
   return code === SLASH || code === 63 || code === 35
 }
 
-export function countSegments (path: string): number {
+export function countSegments(path: string): number {
   return path.split('/').filter(Boolean).length
 }
 
 /** Puts a segment after the first `depth` segments of a path. */
-export function insertSegment (path: string, depth: number, segment: string): string {
+export function insertSegment(path: string, depth: number, segment: string): string {
   const parts = (path.startsWith('/') ? path : `/${path}`).split('/')
   parts.splice(depth + 1, 0, segment)
   return parts.join('/')
 }
 
 /** A parameter of a route pattern with its regular expression and optional mark, a wildcard, or an escaped colon. */
-export const PATTERN_PART = /::|:([^/(.:?-]+)(\((?:\\.|[^\\()]|\((?:\\.|[^\\()]|\((?:\\.|[^\\()])*\))*\))*\))?(\?)?|\*$/g
+export const PATTERN_PART =
+  /::|:([^/(.:?-]+)(\((?:\\.|[^\\()]|\((?:\\.|[^\\()]|\((?:\\.|[^\\()])*\))*\))*\))?(\?)?|\*$/g

@@ -8,20 +8,29 @@ import type { Runtime } from './runtime.js'
 const requests = channel('fastify-laniakea.request')
 
 /** Publishes the request when its reply has ended or its client has left, if anyone listens. */
-export function watchUsage (state: RequestState, reply: FastifyReply): void {
+export function watchUsage(state: RequestState, reply: FastifyReply): void {
   if (!requests.hasSubscribers || !state.startWatching()) return
   const { route } = state.entrance!
   finished(reply.raw, () => {
-    const message: RequestMessage = { version: state.selected?.name, route: route.isCatchAll ? undefined : route.url, request: state.request, reply }
+    const message: RequestMessage = {
+      version: state.selected?.name,
+      route: route.isCatchAll ? undefined : route.url,
+      request: state.request,
+      reply
+    }
     requests.publish(message)
   })
 }
 
 /** Puts the version on every log line, "incoming request" included. Nothing where the app has no logger. */
-export function createLoggerFactory ({ selector }: Runtime, { route: { scope }, inPath }: Entrance, own: RouteOptions['childLoggerFactory']): RouteOptions['childLoggerFactory'] {
+export function createLoggerFactory(
+  { selector }: Runtime,
+  { route: { scope }, inPath }: Entrance,
+  own: RouteOptions['childLoggerFactory']
+): RouteOptions['childLoggerFactory'] {
   // The logger that Fastify uses in place of none is its own child.
   if (own === undefined && scope.log.child({}) === scope.log) return undefined
-  return function logInVersion (logger, bindings, options, request) {
+  return function logInVersion(logger, bindings, options, request) {
     const version = versionIn(selector.select(request, inPath))
     // The bindings are this request's own, and a copy costs more than all the rest.
     if (version !== undefined) bindings.apiVersion = version.name
@@ -30,6 +39,7 @@ export function createLoggerFactory ({ selector }: Runtime, { route: { scope }, 
 }
 
 /** A pinned version is not known when the request's logger is made. */
-export function logPinnedVersion ({ request, selected }: RequestState, reply: FastifyReply): void {
-  if (selected !== undefined) reply.log = request.log = request.log.child({ apiVersion: selected.name })
+export function logPinnedVersion({ request, selected }: RequestState, reply: FastifyReply): void {
+  if (selected !== undefined)
+    reply.log = request.log = request.log.child({ apiVersion: selected.name })
 }

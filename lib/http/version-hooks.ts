@@ -1,4 +1,9 @@
-import type { FastifyReply, onRequestHookHandler, onSendHookHandler, preParsingHookHandler } from 'fastify'
+import type {
+  FastifyReply,
+  onRequestHookHandler,
+  onSendHookHandler,
+  preParsingHookHandler
+} from 'fastify'
 import { RouteGone, VersionGone } from '../errors/lifecycle.js'
 import { isGone, isPastSunset } from '../versions/lifecycle.js'
 import { listNames, type Version } from '../versions/versions.js'
@@ -14,7 +19,7 @@ import { logPinnedVersion, watchUsage } from './usage.js'
 export const VERSION_PARAMETER = 'apiVersion'
 
 /** Lets a request go on, or answers it: with the client's mistake, with 410, or with the app's 404 if its version lacks the route. */
-function admit (state: RequestState, reply: FastifyReply, done: (error?: Error) => void): void {
+function admit(state: RequestState, reply: FastifyReply, done: (error?: Error) => void): void {
   const { selection, runtime } = state
   const { route, inPath } = state.entrance!
   setVersionHeaders(reply, state)
@@ -27,38 +32,44 @@ function admit (state: RequestState, reply: FastifyReply, done: (error?: Error) 
   if (hasErrorFormat(runtime, selection)) reply.callNotFound = callNotFoundInFormat
   if (isGone(selection, runtime.clock) && !isAsking) return done(goneError(runtime, selection))
   if (!route.versions!.has(selection)) return reply.callNotFound()
-  if (route.deprecation === undefined || !isPastSunset(route.deprecation, runtime.clock)) return done()
+  if (route.deprecation === undefined || !isPastSunset(route.deprecation, runtime.clock))
+    return done()
   done(new RouteGone(route.label, route.deprecation.sunset!.toISOString()))
 }
 
-function goneError ({ selector }: Runtime, gone: Version): Error {
+function goneError({ selector }: Runtime, gone: Version): Error {
   const offered = selector.offered()
   const newer = offered.filter((version) => version.index > gone.index)
   const targets = newer.length > 0 ? newer : offered
   const error = new VersionGone(
     gone.name,
     gone.retired ? 'is retired' : `reached its sunset on ${gone.sunset!.toISOString()}`,
-    targets.length === 0 ? 'No version is served any more' : `Move to ${targets.length > 1 ? 'one of ' : ''}${listNames(targets)}`
+    targets.length === 0
+      ? 'No version is served any more'
+      : `Move to ${targets.length > 1 ? 'one of ' : ''}${listNames(targets)}`
   )
   return Object.assign(error, { meta: { versions: targets.map(({ name }) => name) } })
 }
 
 /** Inherits nothing, as the router's own do. */
-class Params { [name: string]: unknown }
+class Params {
+  [name: string]: unknown
+}
 Object.setPrototypeOf(Params.prototype, null)
 Reflect.deleteProperty(Params.prototype, 'constructor')
 
 /** A copy is far cheaper than `delete`. */
-function withoutVersion (captured: Params): Params {
+function withoutVersion(captured: Params): Params {
   const params = new Params()
   for (const name in captured) if (name !== VERSION_PARAMETER) params[name] = captured[name]
   return params
 }
 
-export function createSelectHook (runtime: Runtime, entrance: Entrance): onRequestHookHandler {
+export function createSelectHook(runtime: Runtime, entrance: Entrance): onRequestHookHandler {
   const hasOwnParams = /[:*]/.test(entrance.route.url)
-  return function selectVersion (request, reply, done) {
-    if (entrance.inPath) request.params = hasOwnParams ? withoutVersion(request.params as Params) : new Params()
+  return function selectVersion(request, reply, done) {
+    if (entrance.inPath)
+      request.params = hasOwnParams ? withoutVersion(request.params as Params) : new Params()
     const state = enter(runtime, request, entrance)
     watchUsage(state, reply)
     admit(state, reply, done)
@@ -66,27 +77,32 @@ export function createSelectHook (runtime: Runtime, entrance: Entrance): onReque
 }
 
 /** `preParsing` is the first stage after all `onRequest` hooks, and so after authentication. */
-export function createPinHook (runtime: Runtime, entrance: Entrance): preParsingHookHandler {
+export function createPinHook(runtime: Runtime, entrance: Entrance): preParsingHookHandler {
   const { selector } = runtime
-  return function pinVersion (request, reply, _payload, done) {
+  return function pinVersion(request, reply, _payload, done) {
     const state = enter(runtime, request, entrance)
     if (state.selection !== undefined) return done()
-    new Promise<string | null | undefined>((resolve) => resolve(selector.options.pin!(request))).then((pin) => {
-      // A handler timeout may have answered in the meantime.
-      if (reply.sent) return
-      state.selection = selector.pinned(pin)
-      logPinnedVersion(state, reply)
-      admit(state, reply, done)
-    }).catch((error) => done(error ?? new Error('select.pin failed')))
+    new Promise<string | null | undefined>((resolve) => resolve(selector.options.pin!(request)))
+      .then((pin) => {
+        // A handler timeout may have answered in the meantime.
+        if (reply.sent) return
+        state.selection = selector.pinned(pin)
+        logPinnedVersion(state, reply)
+        admit(state, reply, done)
+      })
+      .catch((error) => done(error ?? new Error('select.pin failed')))
   }
 }
 
 /** Covers replies that an earlier hook sent, and headers that the handler overwrote. */
-export function createHeadersHook (runtime: Runtime, entrance: Entrance): onSendHookHandler {
-  return function nameVersion (request, reply, payload, done) {
+export function createHeadersHook(runtime: Runtime, entrance: Entrance): onSendHookHandler {
+  return function nameVersion(request, reply, payload, done) {
     const state = enter(runtime, request, entrance)
     watchUsage(state, reply)
-    const sent = typeof payload === 'object' && payload !== null ? takeVersionHeaders(reply, payload) : undefined
+    const sent =
+      typeof payload === 'object' && payload !== null
+        ? takeVersionHeaders(reply, payload)
+        : undefined
     setVersionHeaders(reply, state)
     done(null, sent)
   }

@@ -1,57 +1,93 @@
-import { isObject, mapSubschemas, type JsonSchema, type SchemaObject } from '../contracts/json-schema.js'
+import {
+  isObject,
+  mapSubschemas,
+  type JsonSchema,
+  type SchemaObject
+} from '../contracts/json-schema.js'
 
 const ANY_KEY = '^(.*)$'
 
 /** Keywords that describe the parameter or the reply around a schema, and are moved there. */
-const WRAPPER_KEYWORDS = ['style', 'explode', 'allowReserved', 'headers', 'x-response-description', 'x-examples', 'x-consume']
+const WRAPPER_KEYWORDS = [
+  'style',
+  'explode',
+  'allowReserved',
+  'headers',
+  'x-response-description',
+  'x-examples',
+  'x-consume'
+]
 
 /** Turns a bundled draft-07 schema into JSON Schema 2020-12 that accepts the same values. */
-export function toOpenApiSchema (schema: JsonSchema, relink: (reference: string) => string): JsonSchema {
+export function toOpenApiSchema(
+  schema: JsonSchema,
+  relink: (reference: string) => string
+): JsonSchema {
   if (!isObject(schema)) return schema
   const result = mapSubschemas(schema, (subschema) => toOpenApiSchema(subschema, relink))
   if (typeof result.$ref === 'string') result.$ref = relink(result.$ref)
   for (const keyword of WRAPPER_KEYWORDS) delete result[keyword]
-  return [withNullType, withPrefixItems, withSplitDependencies, withEnum, withPlainRecord].reduce((current, step) => step(current), result)
+  return [withNullType, withPrefixItems, withSplitDependencies, withEnum, withPlainRecord].reduce(
+    (current, step) => step(current),
+    result
+  )
 }
 
-function withNullType ({ nullable, ...schema }: SchemaObject): SchemaObject {
+function withNullType({ nullable, ...schema }: SchemaObject): SchemaObject {
   if (nullable !== true || schema.type === undefined) return schema
   return { ...schema, type: [...new Set([schema.type, 'null'].flat())] }
 }
 
-function withPrefixItems ({ additionalItems, ...schema }: SchemaObject): SchemaObject {
+function withPrefixItems({ additionalItems, ...schema }: SchemaObject): SchemaObject {
   const { items, ...rest } = schema
   if (!Array.isArray(items)) return schema
-  return { ...rest, ...items.length > 0 && { prefixItems: items }, ...additionalItems !== undefined && { items: additionalItems } }
+  return {
+    ...rest,
+    ...(items.length > 0 && { prefixItems: items }),
+    ...(additionalItems !== undefined && { items: additionalItems })
+  }
 }
 
-function withSplitDependencies ({ dependencies, ...schema }: SchemaObject): SchemaObject {
+function withSplitDependencies({ dependencies, ...schema }: SchemaObject): SchemaObject {
   const entries = Object.entries(dependencies ?? {})
   const names = entries.filter(([, value]) => Array.isArray(value))
   const schemas = entries.filter(([, value]) => !Array.isArray(value))
   return {
     ...schema,
-    ...names.length > 0 && { dependentRequired: Object.fromEntries(names) },
-    ...schemas.length > 0 && { dependentSchemas: Object.fromEntries(schemas) }
+    ...(names.length > 0 && { dependentRequired: Object.fromEntries(names) }),
+    ...(schemas.length > 0 && { dependentSchemas: Object.fromEntries(schemas) })
   }
 }
 
 /** TypeBox writes an enum as a union of literals, for which no tool offers a list to choose from. */
-export function withEnum (schema: SchemaObject): SchemaObject {
+export function withEnum(schema: SchemaObject): SchemaObject {
   const { anyOf, ...rest } = schema
-  if (!Array.isArray(anyOf) || anyOf.length === 0 || 'enum' in rest || 'type' in rest || !anyOf.every(isBareLiteral)) return schema
+  if (
+    !Array.isArray(anyOf) ||
+    anyOf.length === 0 ||
+    'enum' in rest ||
+    'type' in rest ||
+    !anyOf.every(isBareLiteral)
+  )
+    return schema
   const types = [...new Set(anyOf.map((branch) => branch.type))]
   const values = [...new Set(anyOf.map((branch) => branch.const))]
   return types.length === 1 ? { ...rest, type: types[0], enum: values } : schema
 }
 
-function isBareLiteral (branch: unknown): branch is SchemaObject {
-  return isObject(branch) && 'const' in branch && typeof branch.type === 'string' && Object.keys(branch).length === 2
+function isBareLiteral(branch: unknown): branch is SchemaObject {
+  return (
+    isObject(branch) &&
+    'const' in branch &&
+    typeof branch.type === 'string' &&
+    Object.keys(branch).length === 2
+  )
 }
 
 /** TypeBox writes a record as a pattern for any key. Client generators know a record by `additionalProperties`. */
-function withPlainRecord (schema: SchemaObject): SchemaObject {
+function withPlainRecord(schema: SchemaObject): SchemaObject {
   const { patternProperties: patterns, ...rest } = schema
-  if (!isObject(patterns) || Object.keys(patterns).join() !== ANY_KEY || 'properties' in rest) return schema
+  if (!isObject(patterns) || Object.keys(patterns).join() !== ANY_KEY || 'properties' in rest)
+    return schema
   return { ...rest, additionalProperties: patterns[ANY_KEY] }
 }

@@ -11,7 +11,10 @@ import { viewOf } from './route-view.js'
 import { enforcedSunset, WITH_TERMS } from './terms.js'
 
 /** The version whose definition of a token serves another, and all the versions that define the token. */
-export interface Origin { servedBy: string, definedIn: string[] }
+export interface Origin {
+  servedBy: string
+  definedIn: string[]
+}
 
 export interface VersionSnapshot {
   name: string
@@ -40,13 +43,18 @@ export interface ApiSnapshot {
 }
 
 /** Plain JSON, since it is sent to the process in which the app is loaded. */
-export interface SnapshotOptions extends OpenApiOptions { hasTerms?: boolean }
+export interface SnapshotOptions extends OpenApiOptions {
+  hasTerms?: boolean
+}
 
 /** Without servers, every path is written in full, and so stays put when a server's URL changes. */
 export const FOR_COMPARING: SnapshotOptions = { servers: [], hasTerms: true }
 
 /** The app must be ready. */
-export function snapshotOf (app: FastifyInstance, { hasTerms, ...options }: SnapshotOptions): ApiSnapshot[] {
+export function snapshotOf(
+  app: FastifyInstance,
+  { hasTerms, ...options }: SnapshotOptions
+): ApiSnapshot[] {
   const scopes = apiScopesOf(app)
   if (scopes.length === 0) throw new NoApi()
   const prefixes = scopes.map(({ prefix }) => prefix.replace(/\/$/, '') || '/')
@@ -65,26 +73,34 @@ export function snapshotOf (app: FastifyInstance, { hasTerms, ...options }: Snap
         isDefault: runtime.selector.servesBare && version === versions.default,
         sunset: enforcedSunset(version),
         origins: originsOf(runtime, version),
-        document: scope.laniakea.openapi(version.name, { ...options, ...hasTerms && { [WITH_TERMS]: true } })
+        document: scope.laniakea.openapi(version.name, {
+          ...options,
+          ...(hasTerms && { [WITH_TERMS]: true })
+        })
       }))
     }
   })
 }
 
 /** The scopes in which the plugin is registered, in the order of their registration. */
-export function apiScopesOf (scope: FastifyInstance): FastifyInstance[] {
+export function apiScopesOf(scope: FastifyInstance): FastifyInstance[] {
   // Fastify offers no list of an instance's scopes, and its onRegister hook comes too late for an app that is already built.
-  const key = Object.getOwnPropertySymbols(scope).find(({ description }) => description === 'fastify.children')
+  const key = Object.getOwnPropertySymbols(scope).find(
+    ({ description }) => description === 'fastify.children'
+  )
   const children: FastifyInstance[] = key === undefined ? [] : Reflect.get(scope, key)
-  return [...Object.hasOwn(scope, RUNTIME) ? [scope] : [], ...children.flatMap(apiScopesOf)]
+  return [...(Object.hasOwn(scope, RUNTIME) ? [scope] : []), ...children.flatMap(apiScopesOf)]
 }
 
-export function isFastify (value: unknown): value is FastifyInstance {
-  return ['ready', 'register', 'inject'].every((method) => typeof (value as Record<string, unknown> | null | undefined)?.[method] === 'function')
+export function isFastify(value: unknown): value is FastifyInstance {
+  return ['ready', 'register', 'inject'].every(
+    (method) =>
+      typeof (value as Record<string, unknown> | null | undefined)?.[method] === 'function'
+  )
 }
 
 // These words are stored in locks, so they cannot be reworded.
-function waysToSelect ({ selector }: Runtime): string[] {
+function waysToSelect({ selector }: Runtime): string[] {
   const { path, header, query, mediaType = false, pin, nearestDate } = selector.options
   const { vendor, parameter = 'version' } = typeof mediaType === 'object' ? mediaType : {}
   return [
@@ -98,21 +114,42 @@ function waysToSelect ({ selector }: Runtime): string[] {
   ].filter((way) => way !== false)
 }
 
-function originsOf (runtime: Runtime, version: Version): Record<string, Origin> {
+function originsOf(runtime: Runtime, version: Version): Record<string, Origin> {
   const contracts = new Set<Contract>()
-  for (const route of runtime.routes.filter(({ isGenerated, versions }) => !isGenerated && versions?.has(version))) {
+  for (const route of runtime.routes.filter(
+    ({ isGenerated, versions }) => !isGenerated && versions?.has(version)
+  )) {
     const view = viewOf(runtime, route, version)
-    const replies = [...replyEntries(route.options.schema).values(), errorSchemaOf(runtime, version).schema].flatMap(schemasIn)
-    const bundles = [...requestSchemas(route.options.schema).map((schema) => view.bundle(schema, 'input')), ...replies.map((schema) => view.bundle(schema, 'output'))]
-    for (const bundle of bundles) for (const { contract } of bundle.contracts.values()) contracts.add(contract)
+    const replies = [
+      ...replyEntries(route.options.schema).values(),
+      errorSchemaOf(runtime, version).schema
+    ].flatMap(schemasIn)
+    const bundles = [
+      ...requestSchemas(route.options.schema).map((schema) => view.bundle(schema, 'input')),
+      ...replies.map((schema) => view.bundle(schema, 'output'))
+    ]
+    for (const bundle of bundles)
+      for (const { contract } of bundle.contracts.values()) contracts.add(contract)
   }
-  const origins = [...contracts].map(({ direction, name, definitions }): [string, Origin] =>
-    [`${direction} ${name}`, { servedBy: definitions.get(version).version.name, definedIn: definitions.own.map((own) => own.name) }])
+  const origins = [...contracts].map(({ direction, name, definitions }): [string, Origin] => [
+    `${direction} ${name}`,
+    {
+      servedBy: definitions.get(version).version.name,
+      definedIn: definitions.own.map((own) => own.name)
+    }
+  ])
   for (const [{ name }, definitions] of runtime.bindings.tokens) {
     const { own } = definitions
-    const source = own.includes(version) ? version : own.find((other) => definitions.find(other) === definitions.find(version))!
-    origins.push([`service ${name}`, { servedBy: source.name, definedIn: own.map((other) => other.name) }])
+    const source = own.includes(version)
+      ? version
+      : own.find((other) => definitions.find(other) === definitions.find(version))!
+    origins.push([
+      `service ${name}`,
+      { servedBy: source.name, definedIn: own.map((other) => other.name) }
+    ])
   }
   // Tokens that share a name cannot be followed from one run to the next.
-  return Object.fromEntries(origins.filter(([key]) => origins.filter(([other]) => other === key).length === 1).sort(byKey))
+  return Object.fromEntries(
+    origins.filter(([key]) => origins.filter(([other]) => other === key).length === 1).sort(byKey)
+  )
 }

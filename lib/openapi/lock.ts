@@ -19,16 +19,23 @@ export interface CheckLockOptions {
  * const { ok, changes } = await checkLock(app)
  * assert.ok(ok, JSON.stringify(changes, null, 2))
  */
-export async function checkLock (app: { ready (): unknown }, options: CheckLockOptions = {}): Promise<LockReport> {
+export async function checkLock(
+  app: { ready(): unknown },
+  options: CheckLockOptions = {}
+): Promise<LockReport> {
   assertKnownOptions('checkLock', options, ['lock'])
   const { lock = DEFAULT_LOCK } = options
-  if (!isFastify(app)) throw new InvalidOptions('checkLock takes a Fastify instance. Await the function that builds it')
-  if (typeof lock !== 'string') throw new InvalidOptions('The lock option of checkLock must be the path of a file')
+  if (!isFastify(app))
+    throw new InvalidOptions(
+      'checkLock takes a Fastify instance. Await the function that builds it'
+    )
+  if (typeof lock !== 'string')
+    throw new InvalidOptions('The lock option of checkLock must be the path of a file')
   await app.ready()
   return compareWithLock(await requireLock(lock), snapshotOf(app, FOR_COMPARING))
 }
 
-export async function requireLock (file: string): Promise<Lock> {
+export async function requireLock(file: string): Promise<Lock> {
   const lock = await readLock(file)
   if (lock === undefined) throw new LockMissing(resolve(file))
   return lock

@@ -16,10 +16,21 @@ export interface Surroundings {
   readonly hasTerms: boolean
 }
 
-export function operationOf (view: RouteView, method: OpenApiMethod, template: PathTemplate, surroundings: Surroundings): OpenApiOperation {
+export function operationOf(
+  view: RouteView,
+  method: OpenApiMethod,
+  template: PathTemplate,
+  surroundings: Surroundings
+): OpenApiOperation {
   const { components } = surroundings
-  const { operationId, summary, description, tags, externalDocs, security, servers, body } = view.schema
-  const parameters = parametersOf(view, template, credentialsOf(security ?? surroundings.security, surroundings), components)
+  const { operationId, summary, description, tags, externalDocs, security, servers, body } =
+    view.schema
+  const parameters = parametersOf(
+    view,
+    template,
+    credentialsOf(security ?? surroundings.security, surroundings),
+    components
+  )
   const responses = responsesOf(view, components)
   if (method === 'head') for (const response of Object.values(responses)) delete response.content
   const operation: OpenApiOperation = {
@@ -33,21 +44,31 @@ export function operationOf (view: RouteView, method: OpenApiMethod, template: P
     ...extensionsOf(view.schema),
     ...lifecycleOf(view),
     parameters: parameters.length === 0 ? undefined : parameters,
-    requestBody: body === undefined || method === 'get' || method === 'head'
-      ? undefined
-      : { description: notesOn(view, body, 'input').description as string | undefined, required: true, content: contentOf(view, body, 'input', components) },
+    requestBody:
+      body === undefined || method === 'get' || method === 'head'
+        ? undefined
+        : {
+            description: notesOn(view, body, 'input').description as string | undefined,
+            required: true,
+            content: contentOf(view, body, 'input', components)
+          },
     responses
   }
-  return surroundings.hasTerms ? withTerms(operation, termsOf(view, method, template, components)) : operation
+  return surroundings.hasTerms
+    ? withTerms(operation, termsOf(view, method, template, components))
+    : operation
 }
 
-export function extensionsOf (object: object): Record<`x-${string}`, unknown> {
+export function extensionsOf(object: object): Record<`x-${string}`, unknown> {
   return Object.fromEntries(Object.entries(object).filter(([key]) => key.startsWith('x-')))
 }
 
-function credentialsOf (security: Surroundings['security'] = [], { securitySchemes = {} }: Surroundings): Slot[] {
+function credentialsOf(
+  security: Surroundings['security'] = [],
+  { securitySchemes = {} }: Surroundings
+): Slot[] {
   return security.flatMap(Object.keys).flatMap((name) => {
-    const scheme = securitySchemes[name] as Slot & { type: string } | undefined
+    const scheme = securitySchemes[name] as (Slot & { type: string }) | undefined
     if (scheme === undefined || scheme.type === 'mutualTLS') return []
     return scheme.type === 'apiKey' ? scheme : { in: 'header', name: 'authorization' }
   })

@@ -11,10 +11,20 @@ import { versionParameter } from './selection.js'
 /** Where a parameter travels. A security scheme that is an API key has the same two fields. */
 export type Slot = Pick<OpenApiParameter, 'in' | 'name'>
 
-const PARTS = { path: 'params', query: 'querystring', header: 'headers', cookie: 'cookies' } as const
+const PARTS = {
+  path: 'params',
+  query: 'querystring',
+  header: 'headers',
+  cookie: 'cookies'
+} as const
 
 /** `credentials` are left out: the security schemes describe them. */
-export function parametersOf (view: RouteView, template: PathTemplate, credentials: readonly Slot[], components: Components): OpenApiParameter[] {
+export function parametersOf(
+  view: RouteView,
+  template: PathTemplate,
+  credentials: readonly Slot[],
+  components: Components
+): OpenApiParameter[] {
   const params = view.bundle(view.schema.params, 'input')
   const declared = fieldsOf(params)
   const inPath = [...template.parameters].map(([name, pattern]) => {
@@ -30,32 +40,46 @@ export function parametersOf (view: RouteView, template: PathTemplate, credentia
       .filter(([name, field]) => field.schema !== false && !taken.has(keyOf({ name, in: place })))
       .map(([name, field]) => parameter({ name, in: place }, field, bundle, components))
   })
-  return [...inPath, ...selecting === undefined ? [] : [selecting], ...others]
+  return [...inPath, ...(selecting === undefined ? [] : [selecting]), ...others]
 }
 
 /** By place, what a schema demands beyond its parameters one by one. */
-export function rulesOf (view: RouteView, template: PathTemplate, components: Components): Record<string, JsonSchema | undefined> {
-  return Object.fromEntries(Object.entries(PARTS).map(([place, part]) => {
-    const bundle = view.bundle(view.schema[part], 'input')
-    const parts = partsOf(bundle)
-    // In a union, what a field must be depends on the branch, so the fields are kept too.
-    if (parts.some((schema) => 'anyOf' in schema || 'oneOf' in schema)) return [place, components.convert(bundle)]
-    const hasNoExtras = place === 'path' && [...template.parameters.keys()].every((name) => fieldsOf(bundle).has(name))
-    const rules = parts
-      .map(({ type, properties, required, ...rest }) => {
-        if (hasNoExtras) delete rest.additionalProperties
-        return components.convert(bundle, rest)
-      })
-      .filter((schema) => !Object.keys(schema).every(isProse))
-    return [place, rules.length > 1 ? { allOf: rules } : rules[0]]
-  }))
+export function rulesOf(
+  view: RouteView,
+  template: PathTemplate,
+  components: Components
+): Record<string, JsonSchema | undefined> {
+  return Object.fromEntries(
+    Object.entries(PARTS).map(([place, part]) => {
+      const bundle = view.bundle(view.schema[part], 'input')
+      const parts = partsOf(bundle)
+      // In a union, what a field must be depends on the branch, so the fields are kept too.
+      if (parts.some((schema) => 'anyOf' in schema || 'oneOf' in schema))
+        return [place, components.convert(bundle)]
+      const hasNoExtras =
+        place === 'path' &&
+        [...template.parameters.keys()].every((name) => fieldsOf(bundle).has(name))
+      const rules = parts
+        .map(({ type, properties, required, ...rest }) => {
+          if (hasNoExtras) delete rest.additionalProperties
+          return components.convert(bundle, rest)
+        })
+        .filter((schema) => !Object.keys(schema).every(isProse))
+      return [place, rules.length > 1 ? { allOf: rules } : rules[0]]
+    })
+  )
 }
 
-function keyOf (slot: Slot): string {
+function keyOf(slot: Slot): string {
   return `${slot.in} ${slot.in === 'header' ? slot.name.toLowerCase() : slot.name}`
 }
 
-function parameter (slot: Slot, field: Field, bundle: Bundle, components: Components): OpenApiParameter {
+function parameter(
+  slot: Slot,
+  field: Field,
+  bundle: Bundle,
+  components: Components
+): OpenApiParameter {
   const own = keywordsOf(bundle, field.schema)
   // @fastify/swagger reads these three from the object that holds the parameters.
   const { style, explode, allowReserved } = { ...keywordsOf(bundle), ...own }
@@ -68,8 +92,14 @@ function parameter (slot: Slot, field: Field, bundle: Bundle, components: Compon
     required: mustBeSent(bundle, field),
     description: own.description,
     deprecated: own.deprecated,
-    ...typeof mediaType === 'string'
+    ...(typeof mediaType === 'string'
       ? { content: { [mediaType]: { schema, examples } } }
-      : { style, explode, allowReserved: slot.in === 'query' ? allowReserved : undefined, schema, examples }
+      : {
+          style,
+          explode,
+          allowReserved: slot.in === 'query' ? allowReserved : undefined,
+          schema,
+          examples
+        })
   } as OpenApiParameter
 }

@@ -8,17 +8,24 @@ import { swaggerOutline } from './swagger-outline.js'
 import { cooperateWithSwagger } from './swagger-routes.js'
 
 /** Makes `app.laniakea.openapi`. */
-export function createOpenapi (app: FastifyInstance, runtime: Runtime): Laniakea['openapi'] {
+export function createOpenapi(app: FastifyInstance, runtime: Runtime): Laniakea['openapi'] {
   const swaggerHides = cooperateWithSwagger(app, runtime)
-  const hides = (route: Route): boolean => route.options.schema?.hide === true || swaggerHides(route)
+  const hides = (route: Route): boolean =>
+    route.options.schema?.hide === true || swaggerHides(route)
   let isReady = false
-  runtime.whenReady(() => { isReady = true })
+  runtime.whenReady(() => {
+    isReady = true
+  })
 
-  return function openapi (name, options = {}) {
+  return function openapi(name, options = {}) {
     assertDocumentOptions('app.laniakea.openapi()', options)
     const version = runtime.api.versions.get(name, 'app.laniakea.openapi()')
     if (version.retired) throw new RetiredVersion(version.name, 'it has no OpenAPI document')
     if (!isReady) throw new NotReady()
-    return buildDocument({ runtime, outline: swaggerOutline(app), prefix: app.prefix, hides }, version, options)
+    return buildDocument(
+      { runtime, outline: swaggerOutline(app), prefix: app.prefix, hides },
+      version,
+      options
+    )
   }
 }

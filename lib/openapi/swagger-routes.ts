@@ -8,9 +8,12 @@ import { viewOf } from './route-view.js'
 import { readSwagger } from './swagger-outline.js'
 import { plainSchemaOf } from './swagger-schema.js'
 
-interface Transformed { schema?: SchemaObject & { tags?: string[] }, url?: string }
+interface Transformed {
+  schema?: SchemaObject & { tags?: string[] }
+  url?: string
+}
 type Transform = (context: Transformed) => Transformed
-type Config = { swaggerTransform?: Transform | false, [ENTRANCE]?: Entrance }
+type Config = { swaggerTransform?: Transform | false; [ENTRANCE]?: Entrance }
 
 /** Whether @fastify/swagger hides a route, judged by the document that it made. */
 type Verdict = (document: Partial<OpenApiDocument>) => boolean
@@ -23,7 +26,10 @@ const hide: Transform = () => ({ schema: { hide: true } })
  * It keeps the options that its `onRoute` hook got, and reads them when asked for its document. Fastify is done with them once
  * the app is ready, so they are then rewritten as a plain route's. A `swaggerTransform` would switch off the app's own `transform`.
  */
-export function cooperateWithSwagger (app: FastifyInstance, runtime: Runtime): (route: Route) => boolean {
+export function cooperateWithSwagger(
+  app: FastifyInstance,
+  runtime: Runtime
+): (route: Route) => boolean {
   const verdicts = new Map<Route, Verdict>()
   const aliases: Config[] = []
 
@@ -45,14 +51,16 @@ export function cooperateWithSwagger (app: FastifyInstance, runtime: Runtime): (
   }
 }
 
-function present (runtime: Runtime, route: Route): Verdict {
+function present(runtime: Runtime, route: Route): Verdict {
   const { options } = route
   // The runtime goes on with the options as they were declared.
   Object.assign(route, { options: { ...options } })
   if (route.versions === undefined) return show(options, route.label)
 
   const { current, live } = runtime.api.versions
-  const version = route.versions.has(current) ? current : live.findLast((version) => route.versions!.has(version))
+  const version = route.versions.has(current)
+    ? current
+    : live.findLast((version) => route.versions!.has(version))
   const config = options.config as Config
   if (version === undefined) {
     config.swaggerTransform = hide
@@ -66,35 +74,46 @@ function present (runtime: Runtime, route: Route): Verdict {
   const verdict = show(options, route.label)
   // Of a HEAD route with an operationId it keeps a copy, which shares nothing with the options but their config.
   if (options.method === 'HEAD' && schema.operationId !== undefined) {
-    config.swaggerTransform = () => ({ url, schema: { ...schema, operationId: `${String(schema.operationId)}-head` } })
+    config.swaggerTransform = () => ({
+      url,
+      schema: { ...schema, operationId: `${String(schema.operationId)}-head` }
+    })
   }
   return verdict
 }
 
 /** A route that @fastify/swagger has looked at and left out was hidden: by a tag, by having none, or by a transform. */
-function show (options: RouteOptions, label: string): Verdict {
+function show(options: RouteOptions, label: string): Verdict {
   // An extension is passed on to the operation, whatever path a transform gives that. Without a value it shows in neither JSON nor YAML.
   const mark = `x-laniakea ${label}`
   const own = (options.config as Config | undefined)?.swaggerTransform
   let wasRead = false
   options.schema = { ...options.schema, [mark]: undefined }
   options.config = Object.defineProperty({ ...options.config }, 'swaggerTransform', {
-    get () {
+    get() {
       wasRead = true
       return own
     }
   })
 
   const methods = [options.method].flat().map((method) => method.toLowerCase())
-  return ({ paths = {}, servers }) => wasRead && !Object.entries(paths).some(([path, item]) => Object.entries(item).some(([method, operation]) =>
-    methods.includes(method) && (mark in operation || path === withoutBasePath(templatesOf(options.url)[0]!.path, servers))))
+  return ({ paths = {}, servers }) =>
+    wasRead &&
+    !Object.entries(paths).some(([path, item]) =>
+      Object.entries(item).some(
+        ([method, operation]) =>
+          methods.includes(method) &&
+          (mark in operation ||
+            path === withoutBasePath(templatesOf(options.url)[0]!.path, servers))
+      )
+    )
 }
 
 /**
  * Keeps a route that the default version lacks out of the document, and learns whether it would have been hidden anyway.
  * @fastify/swagger does not expose `hiddenTag` and `hideUntagged`, but its last check is whether the tags include the former.
  */
-function holdBack (config: Config): Verdict {
+function holdBack(config: Config): Verdict {
   const own = config.swaggerTransform
   let isHidden = false
   config.swaggerTransform = (context) => {

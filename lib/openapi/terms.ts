@@ -30,7 +30,12 @@ export interface Terms {
   twins?: OpenApiOperation[]
 }
 
-export function termsOf (view: RouteView, method: OpenApiMethod, template: PathTemplate, components: Components): Terms {
+export function termsOf(
+  view: RouteView,
+  method: OpenApiMethod,
+  template: PathTemplate,
+  components: Components
+): Terms {
   return {
     rules: unlessEmpty(rulesOf(view, template, components)),
     sunset: enforcedSunset(view.route.deprecation),
@@ -41,32 +46,43 @@ export function termsOf (view: RouteView, method: OpenApiMethod, template: PathT
   }
 }
 
-export function enforcedSunset (deprecation: Deprecation | undefined): string | undefined {
+export function enforcedSunset(deprecation: Deprecation | undefined): string | undefined {
   return deprecation?.announceOnly === false ? deprecation.sunset?.toISOString() : undefined
 }
 
-export function termsIn (operation: OpenApiOperation): Terms {
+export function termsIn(operation: OpenApiOperation): Terms {
   return operation['x-lock'] ?? {}
 }
 
-export function withTerms (operation: OpenApiOperation, terms: Terms): OpenApiOperation {
+export function withTerms(operation: OpenApiOperation, terms: Terms): OpenApiOperation {
   return { ...operation, 'x-lock': unlessEmpty(terms) }
 }
 
-export function withTwins (operation: OpenApiOperation): OpenApiOperation[] {
-  return [operation, ...termsIn(operation).twins ?? []]
+export function withTwins(operation: OpenApiOperation): OpenApiOperation[] {
+  return [operation, ...(termsIn(operation).twins ?? [])]
 }
 
-function constraintsOf ({ options }: Route): Record<string, string> {
-  const print = (value: unknown): string => isObject(value) && !(value instanceof RegExp) ? canonical(value) : String(value)
-  return Object.fromEntries(Object.entries(options.constraints ?? {}).filter(([name]) => name !== CONSTRAINT).sort(byKey).map(([name, value]) => [name, print(value)]))
+function constraintsOf({ options }: Route): Record<string, string> {
+  const print = (value: unknown): string =>
+    isObject(value) && !(value instanceof RegExp) ? canonical(value) : String(value)
+  return Object.fromEntries(
+    Object.entries(options.constraints ?? {})
+      .filter(([name]) => name !== CONSTRAINT)
+      .sort(byKey)
+      .map(([name, value]) => [name, print(value)])
+  )
 }
 
-function answersHead ({ runtime, route, version }: RouteView): boolean {
-  return runtime.routes.some((other) => other.url === route.url && other.methods.includes('HEAD') && other.versions?.has(version) &&
-    canonical(constraintsOf(other)) === canonical(constraintsOf(route)))
+function answersHead({ runtime, route, version }: RouteView): boolean {
+  return runtime.routes.some(
+    (other) =>
+      other.url === route.url &&
+      other.methods.includes('HEAD') &&
+      other.versions?.has(version) &&
+      canonical(constraintsOf(other)) === canonical(constraintsOf(route))
+  )
 }
 
-function unlessEmpty<Value extends object> (value: Value): Value | undefined {
+function unlessEmpty<Value extends object>(value: Value): Value | undefined {
   return Object.values(value).some((item) => item !== undefined) ? value : undefined
 }

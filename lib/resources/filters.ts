@@ -22,11 +22,15 @@ export interface FilterCore {
   readonly default: unknown
   readonly description: string | undefined
   /** Its parameters' schemas, by operator. */
-  parameters (limits: Limits): Record<string, SchemaObject>
-  condition (values: FilterValues, dialect: Dialect, context: FilterContext): Condition
+  parameters(limits: Limits): Record<string, SchemaObject>
+  condition(values: FilterValues, dialect: Dialect, context: FilterContext): Condition
 }
 
-interface Options { default?: unknown, description?: string, only?: readonly Operator[] }
+interface Options {
+  default?: unknown
+  description?: string
+  only?: readonly Operator[]
+}
 
 const TESTS: Record<Operator | '', (subject: Subject, value: unknown) => Condition> = {
   '': (subject, value) => isOneOf(subject, [value]),
@@ -36,38 +40,80 @@ const TESTS: Record<Operator | '', (subject: Subject, value: unknown) => Conditi
   lt: (subject, value) => compare(subject, '<', value),
   lte: (subject, value) => compare(subject, '<=', value),
   in: (subject, values) => isOneOf(subject, values as unknown[]),
-  null: (subject, value) => value === true ? isNull(subject) : not(isNull(subject)),
+  null: (subject, value) => (value === true ? isNull(subject) : not(isNull(subject))),
   contains: (subject, text) => contains(subject, text as string, false),
   starts_with: (subject, text) => contains(subject, text as string, true)
 }
 
-const searchSchema = (limits: Limits): SchemaObject => ({ type: 'string', maxLength: limits.searchLength })
+const searchSchema = (limits: Limits): SchemaObject => ({
+  type: 'string',
+  maxLength: limits.searchLength
+})
 
-function operatorsFor (schema: SchemaObject): Operator[] {
+function operatorsFor(schema: SchemaObject): Operator[] {
   const kind = kindOf(schema)
   if (kind === 'boolean') return ['ne', 'null']
   if (kind === 'uuid' || (kind === 'text' && isEnumeration(schema))) return ['ne', 'in', 'null']
-  return ['ne', 'gt', 'gte', 'lt', 'lte', 'in', 'null', ...kind === 'text' ? ['contains', 'starts_with'] as const : []]
+  return [
+    'ne',
+    'gt',
+    'gte',
+    'lt',
+    'lte',
+    'in',
+    'null',
+    ...(kind === 'text' ? (['contains', 'starts_with'] as const) : [])
+  ]
 }
 
-function describe (table: Table, method: string, schema: unknown, options: Options = {}, ...others: string[]): Pick<FilterCore, 'table' | 'default' | 'description'> {
+function describe(
+  table: Table,
+  method: string,
+  schema: unknown,
+  options: Options = {},
+  ...others: string[]
+): Pick<FilterCore, 'table' | 'default' | 'description'> {
   if (!isObject(schema)) throw new InvalidOptions(`The filter ${method}() needs a schema`)
   assertKnownOptions(`The filter ${method}()`, options, ['default', 'description', ...others])
-  return { table, default: options.default ?? schema.default, description: options.description ?? schema.description as string | undefined }
+  return {
+    table,
+    default: options.default ?? schema.default,
+    description: options.description ?? (schema.description as string | undefined)
+  }
 }
 
 /** Applies a test to the column at the end of a path, through an EXISTS for each relation on the way. */
-function at (table: Table, path: string, kind: Kind): (dialect: Dialect, test: (subject: Subject) => Condition) => Condition {
+function at(
+  table: Table,
+  path: string,
+  kind: Kind
+): (dialect: Dialect, test: (subject: Subject) => Condition) => Condition {
   const { relations, name } = followPath(table, path)
-  return (dialect, test) => relations.reduceRight((condition, relation) => exists(relation, condition), test({ dialect, column: name, kind }))
+  return (dialect, test) =>
+    relations.reduceRight(
+      (condition, relation) => exists(relation, condition),
+      test({ dialect, column: name, kind })
+    )
 }
 
-function onColumn (table: Table, path: string, schema: SchemaObject, bare: '' | 'in'): FilterCore['condition'] {
+function onColumn(
+  table: Table,
+  path: string,
+  schema: SchemaObject,
+  bare: '' | 'in'
+): FilterCore['condition'] {
   const apply = at(table, path, kindOf(schema))
-  return (values, dialect) => apply(dialect, (subject) => allOf(values.map(([operator, value]) => TESTS[operator as Operator || bare](subject, value))))
+  return (values, dialect) =>
+    apply(dialect, (subject) =>
+      allOf(
+        values.map(([operator, value]) => TESTS[(operator as Operator) || bare](subject, value))
+      )
+    )
 }
 
-function createFilters (table: Table): Record<keyof Filters<Schema, never>, (...args: never[]) => FilterCore> {
+function createFilters(
+  table: Table
+): Record<keyof Filters<Schema, never>, (...args: never[]) => FilterCore> {
   const exact = (path: string, schema: SchemaObject, options?: Options): FilterCore => ({
     ...describe(table, 'exact', schema, options),
     parameters: () => ({ '': valueSchema(schema) }),
@@ -80,52 +126,90 @@ function createFilters (table: Table): Record<keyof Filters<Schema, never>, (...
     boolean: (path: string, options?: Options) => exact(path, { type: 'boolean' }, options),
 
     list: (path: string, schema: SchemaObject, options?: Options) => ({
-      ...describe(table, 'list', isObject(schema) ? { description: schema.description } : schema, options),
+      ...describe(
+        table,
+        'list',
+        isObject(schema) ? { description: schema.description } : schema,
+        options
+      ),
       parameters: (limits) => ({ '': listSchema(valueSchema(schema), limits.listItems) }),
       condition: onColumn(table, path, schema, 'in')
     }),
 
-    search (paths: readonly string[], options?: Options) {
-      if (!Array.isArray(paths) || paths.length === 0) throw new InvalidOptions('The filter search() needs a list of columns')
+    search(paths: readonly string[], options?: Options) {
+      if (!Array.isArray(paths) || paths.length === 0)
+        throw new InvalidOptions('The filter search() needs a list of columns')
       const columns = paths.map((path) => at(table, path, 'text'))
       return {
         ...describe(table, 'search', {}, options),
         parameters: (limits) => ({ '': searchSchema(limits) }),
-        condition: ([given], dialect) => anyOf(columns.map((apply) => apply(dialect, (subject) => TESTS.contains(subject, given![1]))))
+        condition: ([given], dialect) =>
+          anyOf(
+            columns.map((apply) => apply(dialect, (subject) => TESTS.contains(subject, given![1])))
+          )
       }
     },
 
-    operators (path: string, schema: SchemaObject, options?: Options) {
+    operators(path: string, schema: SchemaObject, options?: Options) {
       const described = describe(table, 'operators', schema, options, 'only')
       const suitable = operatorsFor(schema)
       const operators = options?.only ?? suitable
       const unsuitable = operators.find((operator) => !suitable.includes(operator))
-      if (unsuitable !== undefined) throw new InvalidOptions(`The filter on ${path} cannot have the operator ${unsuitable}. Its schema allows ${suitable.join(', ')}`)
+      if (unsuitable !== undefined)
+        throw new InvalidOptions(
+          `The filter on ${path} cannot have the operator ${unsuitable}. Its schema allows ${suitable.join(', ')}`
+        )
       const value = valueSchema(schema)
       return {
         ...described,
-        parameters (limits) {
-          const special = { in: listSchema(value, limits.listItems), null: { type: 'boolean' }, contains: searchSchema(limits), starts_with: searchSchema(limits) }
-          return Object.fromEntries(['', ...operators].map((operator) => [operator, special[operator as keyof typeof special] ?? value]))
+        parameters(limits) {
+          const special = {
+            in: listSchema(value, limits.listItems),
+            null: { type: 'boolean' },
+            contains: searchSchema(limits),
+            starts_with: searchSchema(limits)
+          }
+          return Object.fromEntries(
+            ['', ...operators].map((operator) => [
+              operator,
+              special[operator as keyof typeof special] ?? value
+            ])
+          )
         },
         condition: onColumn(table, path, schema, '')
       }
     },
 
-    through (name: string, filter: FilterCore) {
+    through(name: string, filter: FilterCore) {
       const relation = relationOf(table, name)
-      if (filter?.table !== relation.target) throw new InvalidRepository(table.name, `a filter through ${name} must be a filter of ${relation.target.name}`)
-      return { ...filter, table, condition: (...args) => exists(relation, filter.condition(...args)) }
+      if (filter?.table !== relation.target)
+        throw new InvalidRepository(
+          table.name,
+          `a filter through ${name} must be a filter of ${relation.target.name}`
+        )
+      return {
+        ...filter,
+        table,
+        condition: (...args) => exists(relation, filter.condition(...args))
+      }
     },
 
-    custom (schema: SchemaObject, apply: (query: Query, value: unknown, context: FilterContext) => Query, options?: Options) {
+    custom(
+      schema: SchemaObject,
+      apply: (query: Query, value: unknown, context: FilterContext) => Query,
+      options?: Options
+    ) {
       const described = describe(table, 'custom', schema, options)
-      if (typeof apply !== 'function') throw new InvalidOptions('The filter custom() needs a function of the query and the value')
+      if (typeof apply !== 'function')
+        throw new InvalidOptions('The filter custom() needs a function of the query and the value')
       const { default: _default, ...value } = schema
       return {
         ...described,
-        parameters: (limits) => ({ '': value.type === 'array' ? { ...listSchema({}, limits.listItems), ...value } : value }),
-        condition: ([given], _dialect, context) => fromCriterion(table, (query) => apply(query, given![1], context))
+        parameters: (limits) => ({
+          '': value.type === 'array' ? { ...listSchema({}, limits.listItems), ...value } : value
+        }),
+        condition: ([given], _dialect, context) =>
+          fromCriterion(table, (query) => apply(query, given![1], context))
       }
     }
   }
@@ -138,7 +222,9 @@ function createFilters (table: Table): Record<keyof Filters<Schema, never>, (...
  * const filter = filtersFor(repositories.track)
  * const byGenre = filter.list('genre_id', Type.Integer())
  */
-export function filtersFor<S extends Schema, Table extends TableName<S>> (repository: Repository<S, Table>): Filters<S, Table> {
+export function filtersFor<S extends Schema, Table extends TableName<S>>(
+  repository: Repository<S, Table>
+): Filters<S, Table> {
   // To its users a filter is opaque, and known by its table alone.
   return createFilters(tableOf(repository)) as never
 }

@@ -17,7 +17,12 @@ export class ResourceQuery {
   readonly #mode: Mode
   readonly #filters = new Map<string, Array<FilterValues[number]>>()
 
-  constructor (offer: Offer, mode: Mode, parameters: ReadonlyMap<string, Parameter>, values: Record<string, unknown>) {
+  constructor(
+    offer: Offer,
+    mode: Mode,
+    parameters: ReadonlyMap<string, Parameter>,
+    values: Record<string, unknown>
+  ) {
     this.values = values
     this.#offer = offer
     this.#mode = mode
@@ -30,31 +35,60 @@ export class ResourceQuery {
     if (mode === 'item') return
     // Any one of a filter's operators takes the place of its default.
     for (const [name, filter] of offer.filters) {
-      if (filter.default !== undefined && !this.#filters.has(name)) this.#filters.set(name, [['', values[name] = structuredClone(filter.default)]])
+      if (filter.default !== undefined && !this.#filters.has(name))
+        this.#filters.set(name, [['', (values[name] = structuredClone(filter.default))]])
     }
   }
 
-  get offer (): Offer { return this.#offer }
-  get mode (): Mode { return this.#mode }
+  get offer(): Offer {
+    return this.#offer
+  }
+  get mode(): Mode {
+    return this.#mode
+  }
   /** The filters that run, by name. */
-  get filters (): ReadonlyMap<string, FilterValues> { return this.#filters }
+  get filters(): ReadonlyMap<string, FilterValues> {
+    return this.#filters
+  }
 }
 
-export function refusal (parameter: string, keyword: string, message: string): Refusal {
+export function refusal(parameter: string, keyword: string, message: string): Refusal {
   return new Refusal([createIssue(toPointer([parameter.slice(0, SHOWN_LENGTH)]), keyword, message)])
 }
 
 /** Reads a query as people type it, and leaves its values to the schema. */
-export function createQueryIntercept (offer: Offer, mode: Mode, parameters: ReadonlyMap<string, Parameter>): Intercept {
+export function createQueryIntercept(
+  offer: Offer,
+  mode: Mode,
+  parameters: ReadonlyMap<string, Parameter>
+): Intercept {
   const { names, ignoresUnknown } = offer
-  const readers = new Map([...parameters].map(([name, parameter]) => [name, createTextReader(name, parameter, ignoresUnknown)]))
+  const readers = new Map(
+    [...parameters].map(([name, parameter]) => [
+      name,
+      createTextReader(name, parameter, ignoresUnknown)
+    ])
+  )
 
-  function unknownParameter (name: string): Refusal {
+  function unknownParameter(name: string): Refusal {
     const [, filter = '', operator] = /^([^[]*)\[(.*)\]$/s.exec(name) ?? []
-    const operators = [...parameters.values()].flatMap((parameter) => parameter.filter?.name === filter && parameter.filter.operator !== '' ? parameter.filter.operator : [])
-    if (operator !== undefined && parameters.has(filter)) return refusal(name, 'additionalProperties', `has an unknown operator. ${suggest(operator, `operators of ${filter}`, operators)}`)
+    const operators = [...parameters.values()].flatMap((parameter) =>
+      parameter.filter?.name === filter && parameter.filter.operator !== ''
+        ? parameter.filter.operator
+        : []
+    )
+    if (operator !== undefined && parameters.has(filter))
+      return refusal(
+        name,
+        'additionalProperties',
+        `has an unknown operator. ${suggest(operator, `operators of ${filter}`, operators)}`
+      )
     const allowed = [...parameters.keys()].filter((known) => !known.includes('['))
-    return refusal(name, 'additionalProperties', `is not a parameter. ${suggest(filter || name, 'parameters', allowed)}`)
+    return refusal(
+      name,
+      'additionalProperties',
+      `is not a parameter. ${suggest(filter || name, 'parameters', allowed)}`
+    )
   }
 
   return (query, read) => {
@@ -66,25 +100,36 @@ export function createQueryIntercept (offer: Offer, mode: Mode, parameters: Read
       if (value !== undefined) given[name] = value
     }
     if (mode === 'page' && names.page in given && names.cursor in given) {
-      throw refusal(names.cursor, 'not', `cannot be combined with ${names.page}. Send one of the two`)
+      throw refusal(
+        names.cursor,
+        'not',
+        `cannot be combined with ${names.page}. Send one of the two`
+      )
     }
     return new ResourceQuery(offer, mode, parameters, read(given) as Record<string, unknown>)
   }
 }
 
 /** Gives a parameter's one text or its list of texts, or nothing if it is empty. */
-function createTextReader (name: string, { schema, choices }: Parameter, ignoresUnknown: boolean): (texts: string[]) => string | string[] | undefined {
+function createTextReader(
+  name: string,
+  { schema, choices }: Parameter,
+  ignoresUnknown: boolean
+): (texts: string[]) => string | string[] | undefined {
   const formats = formatsOf(schema)
   const isTimestamp = formats.includes('date-time')
   const repair = (text: string): string => {
     if (text.includes('\0')) throw refusal(name, 'pattern', 'must not contain a NUL character')
     if (!isTimestamp) return text
-    return !formats.includes('date') && /^\d{4}-\d\d-\d\d$/.test(text) ? `${text}T00:00:00Z` : repairOffset(text)
+    return !formats.includes('date') && /^\d{4}-\d\d-\d\d$/.test(text)
+      ? `${text}T00:00:00Z`
+      : repairOffset(text)
   }
 
   if (schema.type !== 'array') {
     return (texts) => {
-      if (texts.some((text) => text !== texts[0])) throw refusal(name, 'type', 'must have one value, but is given several')
+      if (texts.some((text) => text !== texts[0]))
+        throw refusal(name, 'type', 'must have one value, but is given several')
       return repair(texts[0]!)
     }
   }
@@ -93,21 +138,32 @@ function createTextReader (name: string, { schema, choices }: Parameter, ignores
     if (items.length > (schema.maxItems as number) && !(choices !== undefined && ignoresUnknown)) {
       throw refusal(name, 'maxItems', `must NOT have more than ${schema.maxItems as number} items`)
     }
-    items = choices === undefined ? items.map(repair) : readChoices(name, items, choices, ignoresUnknown)
+    items =
+      choices === undefined ? items.map(repair) : readChoices(name, items, choices, ignoresUnknown)
     return items.length === 0 ? undefined : items
   }
 }
 
-function readChoices (parameter: string, items: string[], { what, names, accepts }: NonNullable<Parameter['choices']>, ignoresUnknown: boolean): string[] {
+function readChoices(
+  parameter: string,
+  items: string[],
+  { what, names, accepts }: NonNullable<Parameter['choices']>,
+  ignoresUnknown: boolean
+): string[] {
   const chosen = new Set<string>()
   for (const item of items) {
     const name = item.startsWith('+') ? item.slice(1) : item
     const unsigned = name.startsWith('-') ? name.slice(1) : name
     if (accepts(name)) {
-      if (chosen.has(name === unsigned ? `-${name}` : unsigned)) throw refusal(parameter, 'uniqueItems', `names "${unsigned}" in both directions`)
+      if (chosen.has(name === unsigned ? `-${name}` : unsigned))
+        throw refusal(parameter, 'uniqueItems', `names "${unsigned}" in both directions`)
       chosen.add(name)
     } else if (!ignoresUnknown) {
-      throw refusal(parameter, 'enum', `cannot take ${JSON.stringify(name.slice(0, SHOWN_LENGTH))}. ${suggest(unsigned, what, names)}`)
+      throw refusal(
+        parameter,
+        'enum',
+        `cannot take ${JSON.stringify(name.slice(0, SHOWN_LENGTH))}. ${suggest(unsigned, what, names)}`
+      )
     }
   }
   return [...chosen]

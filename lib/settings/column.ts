@@ -10,11 +10,11 @@ export interface Column {
   readonly content: string | Record<string, unknown>
   readonly bytes: number
   /** A copy in which every other key is exactly as it was. */
-  with (changes: Changes): Column
+  with(changes: Changes): Column
 }
 
 /** Gives nothing where the content is not a JSON object. Null, and the `[]` that PHP writes for no settings, are empty. */
-export function openColumn (content: unknown): Column | undefined {
+export function openColumn(content: unknown): Column | undefined {
   let parsed = content
   if (typeof content === 'string') {
     try {
@@ -23,38 +23,51 @@ export function openColumn (content: unknown): Column | undefined {
       return undefined
     }
   }
-  if (isRecord(parsed)) return typeof content === 'string' ? textColumn(content, parsed) : objectColumn(parsed)
-  if (parsed === null || parsed === undefined || (Array.isArray(parsed) && parsed.length === 0)) return openColumn(typeof content === 'string' ? '{}' : {})
+  if (isRecord(parsed))
+    return typeof content === 'string' ? textColumn(content, parsed) : objectColumn(parsed)
+  if (parsed === null || parsed === undefined || (Array.isArray(parsed) && parsed.length === 0))
+    return openColumn(typeof content === 'string' ? '{}' : {})
   return undefined
 }
 
-function objectColumn (stored: Record<string, unknown>): Column {
+function objectColumn(stored: Record<string, unknown>): Column {
   return {
     stored,
     content: stored,
-    get bytes () {
-      return Buffer.byteLength(JSON.stringify(stored, (_key, value) => typeof value === 'bigint' ? String(value) : value))
+    get bytes() {
+      return Buffer.byteLength(
+        JSON.stringify(stored, (_key, value) => (typeof value === 'bigint' ? String(value) : value))
+      )
     },
-    with: (changes) => objectColumn(Object.fromEntries(applyChanges(Object.entries(stored), changes, (value) => value)))
+    with: (changes) =>
+      objectColumn(
+        Object.fromEntries(applyChanges(Object.entries(stored), changes, (value) => value))
+      )
   }
 }
 
 // Other keys keep their text, since parsing would round a number beyond 2^53 and turn 1.0 into 1.
-function textColumn (text: string, stored: Record<string, unknown>): Column {
+function textColumn(text: string, stored: Record<string, unknown>): Column {
   return {
     stored,
     content: text,
-    get bytes () {
+    get bytes() {
       return Buffer.byteLength(joinMembers(splitMembers(text)))
     },
-    with (changes) {
-      const changed = joinMembers(applyChanges(splitMembers(text), changes, (value) => JSON.stringify(value)))
+    with(changes) {
+      const changed = joinMembers(
+        applyChanges(splitMembers(text), changes, (value) => JSON.stringify(value))
+      )
       return textColumn(changed, JSON.parse(changed))
     }
   }
 }
 
-function applyChanges<Value> (entries: Iterable<[string, Value]>, changes: Changes, encode: (value: unknown) => Value): Map<string, Value> {
+function applyChanges<Value>(
+  entries: Iterable<[string, Value]>,
+  changes: Changes,
+  encode: (value: unknown) => Value
+): Map<string, Value> {
   const members = new Map(entries)
   for (const [key, value] of changes) {
     if (value === undefined) members.delete(key)
@@ -64,7 +77,7 @@ function applyChanges<Value> (entries: Iterable<[string, Value]>, changes: Chang
 }
 
 /** The keys of a valid JSON object, each with the text of its value. */
-function splitMembers (text: string): Map<string, string> {
+function splitMembers(text: string): Map<string, string> {
   const members = new Map<string, string>()
   let key: string | undefined
   let start = 0
@@ -78,7 +91,10 @@ function splitMembers (text: string): Map<string, string> {
     } else if (character === ':' && depth === 1) {
       key = JSON.parse(text.slice(start, index))
       start = index + 1
-    } else if ((character === ',' && depth === 1) || ((character === '}' || character === ']') && --depth === 0)) {
+    } else if (
+      (character === ',' && depth === 1) ||
+      ((character === '}' || character === ']') && --depth === 0)
+    ) {
       if (key !== undefined) members.set(key, text.slice(start, index).trim())
       start = index + 1
     }
@@ -86,6 +102,6 @@ function splitMembers (text: string): Map<string, string> {
   return members
 }
 
-function joinMembers (members: Map<string, string>): string {
+function joinMembers(members: Map<string, string>): string {
   return `{${Array.from(members, ([key, value]) => `${JSON.stringify(key)}:${value}`).join(',')}}`
 }

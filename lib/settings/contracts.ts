@@ -15,12 +15,18 @@ export interface Contracts {
 }
 
 /** Declares the input and the output, with a definition for each of the given versions. */
-export function createContracts (api: Api, name: string, layouts: ReadonlyMap<string, Layout>, maxBytes: number): Contracts {
+export function createContracts(
+  api: Api,
+  name: string,
+  layouts: ReadonlyMap<string, Layout>,
+  maxBytes: number
+): Contracts {
   const input = api.input<Values>(`${name}Patch`)
   const output = api.output<Values>(name)
-  const schemas = new Map<Layout, { payload: TSchema, reply: TSchema }>()
+  const schemas = new Map<Layout, { payload: TSchema; reply: TSchema }>()
   for (const [version, layout] of layouts) {
-    if (!schemas.has(layout)) schemas.set(layout, { payload: layout.payloadSchema(), reply: layout.replySchema() })
+    if (!schemas.has(layout))
+      schemas.set(layout, { payload: layout.payloadSchema(), reply: layout.replySchema() })
     const { payload, reply } = schemas.get(layout)!
     const { map, intercept } = payloadReader(layout, maxBytes)
     findContract(input)!.define(version, { schema: payload, map }, { intercept })
@@ -29,22 +35,30 @@ export function createContracts (api: Api, name: string, layouts: ReadonlyMap<st
   return { input, output }
 }
 
-function payloadReader (layout: Layout, maxBytes: number): { map: (sent: unknown) => Values, intercept: Intercept } {
-  function check (sent: unknown): { patch: Values, rejections: Rejection[] } {
+function payloadReader(
+  layout: Layout,
+  maxBytes: number
+): { map: (sent: unknown) => Values; intercept: Intercept } {
+  function check(sent: unknown): { patch: Values; rejections: Rejection[] } {
     const spend = createBudget(maxBytes)
-    const { results, rejections } = layout.read(sent, spend, (field, value) => field.fromWire(value, spend))
-    return { patch: Object.fromEntries(Array.from(results, ([field, value]) => [field.name, value])), rejections }
+    const { results, rejections } = layout.read(sent, spend, (field, value) =>
+      field.fromWire(value, spend)
+    )
+    return {
+      patch: Object.fromEntries(Array.from(results, ([field, value]) => [field.name, value])),
+      rejections
+    }
   }
 
   return {
-    map (sent) {
+    map(sent) {
       const { patch, rejections } = check(sent)
       if (rejections.length > 0) throw toRefusal(rejections)
       return patch
     },
 
     // The schema's validator stops at the first mistake, and a client is told all of them.
-    intercept (sent, read) {
+    intercept(sent, read) {
       const { patch, rejections } = check(sent)
       if (rejections.length === 0) return patch
       // In a form or a query every value is text, and only `read` knows whether this is one.
@@ -55,7 +69,7 @@ function payloadReader (layout: Layout, maxBytes: number): { map: (sent: unknown
   }
 }
 
-function passes (read: (value: unknown) => unknown, payload: Values | undefined): boolean {
+function passes(read: (value: unknown) => unknown, payload: Values | undefined): boolean {
   if (payload === undefined) return false
   try {
     read(payload)
@@ -66,6 +80,10 @@ function passes (read: (value: unknown) => unknown, payload: Values | undefined)
   }
 }
 
-function toRefusal (rejections: Rejection[]): Refusal {
-  return new Refusal(rejections.map(({ keys, keyword, message, params }) => createIssue(toPointer(keys), keyword, message, params)))
+function toRefusal(rejections: Rejection[]): Refusal {
+  return new Refusal(
+    rejections.map(({ keys, keyword, message, params }) =>
+      createIssue(toPointer(keys), keyword, message, params)
+    )
+  )
 }

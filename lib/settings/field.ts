@@ -21,10 +21,10 @@ export class Field {
   readonly #description: string | undefined
   readonly #read: (json: unknown) => unknown
 
-  constructor (owner: string, name: string, { kind, options }: Declaration, compile: Compile) {
+  constructor(owner: string, name: string, { kind, options }: Declaration, compile: Compile) {
     this.name = name
     this.kind = kind
-    this.keys = [...kind.keys ?? [name]]
+    this.keys = [...(kind.keys ?? [name])]
     this.path = options.path ?? [name]
     this.#owner = `${owner}.${name}`
     this.#nullable = options.nullable === true
@@ -32,20 +32,22 @@ export class Field {
     this.#read = compile(kind.schema, this.#owner)
   }
 
-  accept (given: unknown, spend: Spend): Accepted {
-    return this.#isNull(given) ? { value: null, json: null } : this.kind.accept(given, { conform: this.#conform, spend })
+  accept(given: unknown, spend: Spend): Accepted {
+    return this.#isNull(given)
+      ? { value: null, json: null }
+      : this.kind.accept(given, { conform: this.#conform, spend })
   }
 
-  fromWire (sent: unknown, spend: Spend): unknown {
+  fromWire(sent: unknown, spend: Spend): unknown {
     return this.#isNull(sent) ? null : this.kind.fromWire(sent, { conform: this.#conform, spend })
   }
 
-  toWire (value: unknown): unknown {
+  toWire(value: unknown): unknown {
     return value === null || value === undefined ? value : this.kind.toWire(value)
   }
 
   /** Reads the entries that the column has for its keys, which are one or more. */
-  fromStored (entries: Array<[string, unknown]>, values: Values): unknown {
+  fromStored(entries: Array<[string, unknown]>, values: Values): unknown {
     const checks = { conform: this.#conform, spend: unlimited }
     if (this.#nullable && entries.every(([, stored]) => stored === null)) return null
     const stored = this.kind.keys === undefined ? entries[0]![1] : Object.fromEntries(entries)
@@ -53,13 +55,19 @@ export class Field {
   }
 
   /** What each of its keys becomes. `undefined` removes one. */
-  toStored (accepted: Accepted, values: Values, spend: Spend): Array<[string, unknown]> {
+  toStored(accepted: Accepted, values: Values, spend: Spend): Array<[string, unknown]> {
     if (accepted.value === null) return this.keys.map((key) => [key, null])
     const stored = this.kind.toStored(accepted, values)
     const record = this.kind.keys === undefined ? { [this.name]: stored } : stored
-    const isMistaken = !isRecord(record) || stored === undefined || Object.keys(record).some((key) => !this.keys.includes(key))
+    const isMistaken =
+      !isRecord(record) ||
+      stored === undefined ||
+      Object.keys(record).some((key) => !this.keys.includes(key))
     if (isMistaken) {
-      throw new InvalidSettingDefinition(this.#owner, `toStored must give ${this.kind.keys === undefined ? 'a value' : `an object with no keys but ${this.keys.join(', ')}`}`)
+      throw new InvalidSettingDefinition(
+        this.#owner,
+        `toStored must give ${this.kind.keys === undefined ? 'a value' : `an object with no keys but ${this.keys.join(', ')}`}`
+      )
     }
     return this.keys.map((key) => {
       if (!Object.hasOwn(record, key) || record[key] === undefined) return [key, undefined]
@@ -69,12 +77,12 @@ export class Field {
     })
   }
 
-  payloadSchema (): TSchema {
+  payloadSchema(): TSchema {
     return this.#describe([this.kind.payloadSchema ?? this.kind.schema])
   }
 
   /** A default is never validated, so where it breaks the schema, replies must allow it by name. */
-  replySchema (): TSchema {
+  replySchema(): TSchema {
     const fallback = this.#wireDefault()
     if (fallback === null) return this.#describe([this.kind.schema], true)
     try {
@@ -86,23 +94,26 @@ export class Field {
     }
   }
 
-  #wireDefault (): unknown {
+  #wireDefault(): unknown {
     try {
       return toJsonValue(this.toWire(this.kind.createDefault()), unlimited, { maxDepth: Infinity })
     } catch (error) {
       if (!(error instanceof Rejection)) throw error
-      throw new InvalidSettingDefinition(this.#owner, 'its default cannot be sent as JSON. Convert it with toWire and fromWire, or keep it out of replies with path: false')
+      throw new InvalidSettingDefinition(
+        this.#owner,
+        'its default cannot be sent as JSON. Convert it with toWire and fromWire, or keep it out of replies with path: false'
+      )
     }
   }
 
-  #describe (schemas: TSchema[], nullable = this.#nullable): TSchema {
-    const union = Type.Union([...schemas, ...nullable ? [Type.Null()] : []])
+  #describe(schemas: TSchema[], nullable = this.#nullable): TSchema {
+    const union = Type.Union([...schemas, ...(nullable ? [Type.Null()] : [])])
     // With a default of its own, a schema would write that over the stored value whenever a payload leaves the setting out.
     const { default: _, ...schema } = union
     return this.#description === undefined ? schema : { ...schema, description: this.#description }
   }
 
-  #isNull (value: unknown): boolean {
+  #isNull(value: unknown): boolean {
     if (value === null && !this.#nullable) reject('must not be null', { keyword: 'type' })
     return value === null
   }
@@ -114,14 +125,18 @@ export class Field {
       if (!(error instanceof Refusal)) throw error
       // The last issue is the outermost: those before it are the failed branches of a union.
       const { instancePath, keyword, params, message = 'is not valid' } = error.issues.at(-1)!
-      const keys = instancePath.split('/').slice(1).map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'))
+      const keys = instancePath
+        .split('/')
+        .slice(1)
+        .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'))
       return reject(message, { keys, keyword, params })
     }
   }
 }
 
-export function fieldNamed (owner: string, fields: readonly Field[], name: string): Field {
+export function fieldNamed(owner: string, fields: readonly Field[], name: string): Field {
   const field = fields.find((candidate) => candidate.name === name)
-  if (field === undefined) throw new UnknownSetting(owner, String(name), fields.map((known) => known.name).join(', '))
+  if (field === undefined)
+    throw new UnknownSetting(owner, String(name), fields.map((known) => known.name).join(', '))
   return field
 }

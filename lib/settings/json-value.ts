@@ -2,7 +2,8 @@ import { SettingsTooLarge } from '../errors/settings.js'
 import { guarded, reject } from './rejection.js'
 
 /** Anything that JSON can hold. */
-export type JsonValue = string | number | boolean | null | JsonValue[] | { [key: string]: JsonValue }
+export type JsonValue =
+  string | number | boolean | null | JsonValue[] | { [key: string]: JsonValue }
 
 /** A replacer or reviver, as `JSON.stringify` and `JSON.parse` take them. */
 export type JsonVisitor = (this: unknown, key: string, value: unknown) => unknown
@@ -16,7 +17,7 @@ const PORTABLE_DEPTH = 30
 
 export const unlimited: Spend = () => {}
 
-export function createBudget (maxBytes: number): Spend {
+export function createBudget(maxBytes: number): Spend {
   let left = maxBytes
   return (bytes) => {
     left -= bytes
@@ -25,17 +26,21 @@ export function createBudget (maxBytes: number): Spend {
 }
 
 /** An object whose content is its fields. A Map, a Set, a Buffer and their like keep theirs where JSON does not look. */
-export function isRecord (value: unknown): value is Record<string, unknown> {
+export function isRecord(value: unknown): value is Record<string, unknown> {
   return Object.prototype.toString.call(value) === '[object Object]'
 }
 
 /** A copy of a value as JSON has it. What `JSON.stringify` would change or drop without a word is rejected. */
-export function toJsonValue (root: unknown, spend: Spend, options: { maxDepth?: number, replacer?: JsonVisitor | undefined } = {}): JsonValue {
+export function toJsonValue(
+  root: unknown,
+  spend: Spend,
+  options: { maxDepth?: number; replacer?: JsonVisitor | undefined } = {}
+): JsonValue {
   const { maxDepth = DEFAULT_MAX_DEPTH, replacer } = options
   const parents: unknown[] = []
   const keys: string[] = []
 
-  function visit (this: unknown, key: string, given: unknown): unknown {
+  function visit(this: unknown, key: string, given: unknown): unknown {
     const value = replacer === undefined ? given : replacer.call(this, key, given)
     while (parents.length > 0 && parents.at(-1) !== this) parents.pop()
     const isField = parents.length > 0 && !Array.isArray(this)
@@ -47,19 +52,30 @@ export function toJsonValue (root: unknown, spend: Spend, options: { maxDepth?: 
     if (!fitsJson(value)) reject('must be a JSON value', { keys: keys.slice(1) })
     if (typeof value === 'object' && value !== null) {
       if (parents.includes(value)) reject('must not be cyclic', { keys: keys.slice(1) })
-      if (parents.push(value) > maxDepth) reject(`must not nest deeper than ${maxDepth} levels`, { keyword: 'maxDepth', params: { limit: maxDepth } })
+      if (parents.push(value) > maxDepth)
+        reject(`must not nest deeper than ${maxDepth} levels`, {
+          keyword: 'maxDepth',
+          params: { limit: maxDepth }
+        })
     }
     return value
   }
   return JSON.parse(guarded(() => JSON.stringify(root, visit)))
 }
 
-function fitsJson (value: unknown): boolean {
-  return value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value) || Array.isArray(value) || isRecord(value)
+function fitsJson(value: unknown): boolean {
+  return (
+    value === null ||
+    typeof value === 'string' ||
+    typeof value === 'boolean' ||
+    Number.isFinite(value) ||
+    Array.isArray(value) ||
+    isRecord(value)
+  )
 }
 
 /** Why one of the databases would refuse a value in a JSON column, if one would. */
-export function whyNotPortable (value: unknown, depth = 1): string | undefined {
+export function whyNotPortable(value: unknown, depth = 1): string | undefined {
   if (typeof value === 'string') {
     if (value.includes('\0')) return 'must not contain a NUL character'
     return value.isWellFormed() ? undefined : 'must not contain a lone surrogate'
@@ -73,7 +89,7 @@ export function whyNotPortable (value: unknown, depth = 1): string | undefined {
   return undefined
 }
 
-export function assertPortable (value: unknown): void {
+export function assertPortable(value: unknown): void {
   const reason = whyNotPortable(value)
   if (reason !== undefined) reject(reason)
 }

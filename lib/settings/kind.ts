@@ -9,7 +9,7 @@ export type Values = Record<string, unknown>
 /** What a kind checks a value with. */
 export interface Checks {
   /** Gives a value that fits the kind's schema, without the fields that it does not declare, or throws `Rejection`. */
-  conform (json: unknown): unknown
+  conform(json: unknown): unknown
   spend: Spend
 }
 
@@ -29,12 +29,12 @@ export interface Kind {
   readonly keys?: readonly string[] | undefined
   /** Whether `fromStored` looks at the other settings. */
   readonly readsOthers?: boolean
-  createDefault (): unknown
-  accept (value: unknown, checks: Checks): Accepted
-  fromWire (sent: unknown, checks: Checks): unknown
-  toWire (value: unknown): unknown
-  fromStored (stored: unknown, checks: Checks, values: Values): unknown
-  toStored (accepted: Accepted, values: Values): unknown
+  createDefault(): unknown
+  accept(value: unknown, checks: Checks): Accepted
+  fromWire(sent: unknown, checks: Checks): unknown
+  toWire(value: unknown): unknown
+  fromStored(stored: unknown, checks: Checks, values: Values): unknown
+  toStored(accepted: Accepted, values: Values): unknown
 }
 
 export interface CommonOptions {
@@ -55,18 +55,24 @@ export const DECLARATION: unique symbol = Symbol.for('fastify-laniakea.setting')
 const COMMON = { nullable: 'boolean', description: 'string' }
 
 /** Checks the options of `setting.<type>()` against `own`, their names and what `typeof` says of them. */
-export function declare (type: string, options: CommonOptions, own: Record<string, string>, createKind: () => Kind): { [DECLARATION]: Declaration } {
+export function declare(
+  type: string,
+  options: CommonOptions,
+  own: Record<string, string>,
+  createKind: () => Kind
+): { [DECLARATION]: Declaration } {
   const expected = { ...COMMON, ...own }
   assertKnownOptions(`setting.${type}()`, options, ['default', 'path', ...Object.keys(expected)])
   if (options.default === undefined) misdeclared(type, 'it needs a default')
   for (const [name, typeName] of Object.entries(expected)) {
     const given: unknown = Reflect.get(options, name)
     const actual: string = given === null ? 'null' : typeof given
-    if (given !== undefined && actual !== typeName) misdeclared(type, `${name} must be of type ${typeName}`)
+    if (given !== undefined && actual !== typeName)
+      misdeclared(type, `${name} must be of type ${typeName}`)
   }
   return { [DECLARATION]: { kind: createKind(), options: { ...options } } }
 }
 
-export function misdeclared (type: string, reason: string): never {
+export function misdeclared(type: string, reason: string): never {
   throw new InvalidSettingDefinition(`setting.${type}()`, reason)
 }

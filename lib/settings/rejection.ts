@@ -10,7 +10,10 @@ export class Rejection {
   readonly params: Record<string, unknown>
   readonly cause: unknown
 
-  constructor (message: string, details: Partial<Pick<Rejection, 'keys' | 'keyword' | 'params' | 'cause'>> = {}) {
+  constructor(
+    message: string,
+    details: Partial<Pick<Rejection, 'keys' | 'keyword' | 'params' | 'cause'>> = {}
+  ) {
     this.message = message
     this.keys = details.keys ?? []
     this.keyword = details.keyword ?? 'setting'
@@ -18,29 +21,37 @@ export class Rejection {
     this.cause = details.cause
   }
 
-  under (path: readonly string[]): Rejection {
+  under(path: readonly string[]): Rejection {
     return new Rejection(this.message, { ...this, keys: [...path, ...this.keys] })
   }
 
-  toProblem (): SettingProblem {
-    return { path: this.keys.join('.'), message: this.message, ...this.cause === undefined ? {} : { cause: this.cause } }
+  toProblem(): SettingProblem {
+    return {
+      path: this.keys.join('.'),
+      message: this.message,
+      ...(this.cause === undefined ? {} : { cause: this.cause })
+    }
   }
 }
 
-export function reject (...reason: ConstructorParameters<typeof Rejection>): never {
+export function reject(...reason: ConstructorParameters<typeof Rejection>): never {
   throw new Rejection(...reason)
 }
 
-export function notASetting (keys: readonly string[]): Rejection {
+export function notASetting(keys: readonly string[]): Rejection {
   return new Rejection('is not a setting', { keys, keyword: 'additionalProperties' })
 }
 
-export function notAnObject (keys: readonly string[]): Rejection {
+export function notAnObject(keys: readonly string[]): Rejection {
   return new Rejection('must be object', { keys, keyword: 'type', params: { type: 'object' } })
 }
 
 /** Runs `action`, and files a rejection under `path` rather than throwing it. */
-export function collect (rejections: Rejection[], path: readonly string[], action: () => void): void {
+export function collect(
+  rejections: Rejection[],
+  path: readonly string[],
+  action: () => void
+): void {
   try {
     action()
   } catch (error) {
@@ -50,7 +61,7 @@ export function collect (rejections: Rejection[], path: readonly string[], actio
 }
 
 /** Runs the application's code on a value that is not yet known to be valid, so what it throws counts against the value. */
-export function guarded<Result> (action: () => Result): Result {
+export function guarded<Result>(action: () => Result): Result {
   try {
     return action()
   } catch (cause) {

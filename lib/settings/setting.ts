@@ -3,7 +3,14 @@ import { customKind } from './custom-kind.js'
 import { arrayKind, jsonKind } from './json-kinds.js'
 import type { JsonValue, JsonVisitor } from './json-value.js'
 import { declare, type CommonOptions, type DECLARATION, type Kind } from './kind.js'
-import { enumSchema, literalsSchema, numberKind, scalarKind, stringKind, type Literal } from './scalar-kinds.js'
+import {
+  enumSchema,
+  literalsSchema,
+  numberKind,
+  scalarKind,
+  stringKind,
+  type Literal
+} from './scalar-kinds.js'
 import type { SettingPath } from './types.js'
 
 declare const TYPES: unique symbol
@@ -11,13 +18,19 @@ declare const TYPES: unique symbol
 /** One setting, which reads as a `Value` and can be written as a `Given`. */
 export interface Setting<Value = unknown, Given = Value> {
   readonly [DECLARATION]: unknown
-  readonly [TYPES]?: { value: Value, given: Given }
+  readonly [TYPES]?: { value: Value; given: Given }
 }
 
 type Null<Nullable> = Nullable extends true ? null : never
-type Declared<Nullable, Value, Given = Value> = NoInfer<Setting<Value | Null<Nullable>, Given | Null<Nullable>>>
+type Declared<Nullable, Value, Given = Value> = NoInfer<
+  Setting<Value | Null<Nullable>, Given | Null<Nullable>>
+>
 type Members = Record<string, string | number>
-type ItemOf<Of> = Of extends readonly Literal[] ? Of[number] : Of extends TSchema ? Static<Of> : JsonValue
+type ItemOf<Of> = Of extends readonly Literal[]
+  ? Of[number]
+  : Of extends TSchema
+    ? Static<Of>
+    : JsonValue
 type JsonContainer = JsonValue[] | { [key: string]: JsonValue }
 type Otherwise<Value, Fallback> = unknown extends Value ? Fallback : Value
 type Others = Readonly<Record<string, unknown>>
@@ -50,7 +63,10 @@ interface ArrayOptions<Of, Nullable> extends EmptyOptions<ReadonlyArray<ItemOf<O
   of?: Of
 }
 
-interface JsonOptions<Value, Schema, Nullable> extends Options<Value | { toJSON (): unknown }, Nullable> {
+interface JsonOptions<Value, Schema, Nullable> extends Options<
+  Value | { toJSON(): unknown },
+  Nullable
+> {
   /** Describes the value as JSON. Default: any object or array. */
   schema?: Schema
   /** How many levels of objects and arrays a value may have. Default: 512. */
@@ -59,9 +75,14 @@ interface JsonOptions<Value, Schema, Nullable> extends Options<Value | { toJSON 
   reviver?: JsonVisitor
 }
 
-type Stored<Key extends string> = NoInfer<[Key] extends [never] ? JsonValue : { [K in Key]?: JsonValue }>
+type Stored<Key extends string> = NoInfer<
+  [Key] extends [never] ? JsonValue : { [K in Key]?: JsonValue }
+>
 
-interface CustomOptions<Value, Key extends string, Nullable> extends Omit<Options<never, Nullable>, 'default'> {
+interface CustomOptions<Value, Key extends string, Nullable> extends Omit<
+  Options<never, Nullable>,
+  'default'
+> {
   /** What a reader gets until the setting is written, or a function that makes it. */
   default: Value | (() => Value) | NoInfer<Null<Nullable>>
   /** Runs after the schema. Without one, it can be given anything but null. */
@@ -83,21 +104,54 @@ interface WireOptions<Value, Schema extends TSchema> {
 
 const NUMBER = { fromString: 'boolean', minimum: 'number', maximum: 'number' }
 const EMPTY = { allowEmpty: 'boolean' }
-const JSON_OPTIONS = { schema: 'object', maxDepth: 'number', replacer: 'function', reviver: 'function' }
-const CUSTOM = { schema: 'object', keys: 'object', isValid: 'function', toStored: 'function', fromStored: 'function', toWire: 'function', fromWire: 'function' }
+const JSON_OPTIONS = {
+  schema: 'object',
+  maxDepth: 'number',
+  replacer: 'function',
+  reviver: 'function'
+}
+const CUSTOM = {
+  schema: 'object',
+  keys: 'object',
+  isValid: 'function',
+  toStored: 'function',
+  fromStored: 'function',
+  toWire: 'function',
+  fromWire: 'function'
+}
 
 // The value types of a setting exist at compile time only, so one declaration stands for any of them.
-const make = (type: string, options: CommonOptions, own: Record<string, string>, createKind: () => Kind): never => declare(type, options, own, createKind) as never
+const make = (
+  type: string,
+  options: CommonOptions,
+  own: Record<string, string>,
+  createKind: () => Kind
+): never => declare(type, options, own, createKind) as never
 
 /** A setting with its own check and conversions, whose value is what its schema describes. */
-function custom<Schema extends TSchema, Nullable extends boolean = false, const Key extends string = never> (
-  options: CustomOptions<NoInfer<Static<Schema>>, Key, Nullable> & { schema: Schema, toWire?: undefined, fromWire?: undefined }
+function custom<
+  Schema extends TSchema,
+  Nullable extends boolean = false,
+  const Key extends string = never
+>(
+  options: CustomOptions<NoInfer<Static<Schema>>, Key, Nullable> & {
+    schema: Schema
+    toWire?: undefined
+    fromWire?: undefined
+  }
 ): Declared<Nullable, Static<Schema>>
 /** A setting with its own check and conversions, whose value has the type of its default. */
-function custom<Value, Nullable extends boolean = false, const Key extends string = never, Schema extends TSchema = TSchema> (
-  options: CustomOptions<Value, Key, Nullable> & WireOptions<Value, Schema> & ({ schema?: undefined } | { fromWire: object })
+function custom<
+  Value,
+  Nullable extends boolean = false,
+  const Key extends string = never,
+  Schema extends TSchema = TSchema
+>(
+  options: CustomOptions<Value, Key, Nullable> &
+    WireOptions<Value, Schema> &
+    ({ schema?: undefined } | { fromWire: object })
 ): Declared<Nullable, NonNullable<Value>>
-function custom (options: CommonOptions): Setting {
+function custom(options: CommonOptions): Setting {
   return make('custom', options, CUSTOM, () => customKind(options))
 }
 
@@ -108,52 +162,84 @@ function custom (options: CommonOptions): Setting {
  * setting.integer({ default: 25, fromString: true })
  */
 export const setting = {
-  boolean<Nullable extends boolean = false> (options: Options<boolean, Nullable>): Declared<Nullable, boolean> {
+  boolean<Nullable extends boolean = false>(
+    options: Options<boolean, Nullable>
+  ): Declared<Nullable, boolean> {
     return make('boolean', options, {}, () => scalarKind(Type.Boolean(), options.default))
   },
 
   /** An integer within ±(2^53 − 1). */
-  integer<Nullable extends boolean = false, FromString extends boolean = false> (options: NumberOptions<Nullable, FromString>): Declared<Nullable, number, FromString extends true ? number | string : number> {
+  integer<Nullable extends boolean = false, FromString extends boolean = false>(
+    options: NumberOptions<Nullable, FromString>
+  ): Declared<Nullable, number, FromString extends true ? number | string : number> {
     return make('integer', options, NUMBER, () => numberKind('integer', options))
   },
 
   /** A finite number, whole or not. */
-  float<Nullable extends boolean = false, FromString extends boolean = false> (options: NumberOptions<Nullable, FromString>): Declared<Nullable, number, FromString extends true ? number | string : number> {
+  float<Nullable extends boolean = false, FromString extends boolean = false>(
+    options: NumberOptions<Nullable, FromString>
+  ): Declared<Nullable, number, FromString extends true ? number | string : number> {
     return make('float', options, NUMBER, () => numberKind('float', options))
   },
 
   /** A string, which is not empty unless `allowEmpty` is set. */
-  string<Nullable extends boolean = false> (options: EmptyOptions<string, Nullable>): Declared<Nullable, string> {
+  string<Nullable extends boolean = false>(
+    options: EmptyOptions<string, Nullable>
+  ): Declared<Nullable, string> {
     return make('string', options, EMPTY, () => stringKind(options))
   },
 
   /** A value of a TypeScript enum or of a const object. */
-  enum<const Enum extends Members, Nullable extends boolean = false> (members: Enum, options: Options<Enum[keyof Enum], Nullable>): Declared<Nullable, Enum[keyof Enum]> {
+  enum<const Enum extends Members, Nullable extends boolean = false>(
+    members: Enum,
+    options: Options<Enum[keyof Enum], Nullable>
+  ): Declared<Nullable, Enum[keyof Enum]> {
     return make('enum', options, {}, () => scalarKind(enumSchema('enum', members), options.default))
   },
 
   /** One of a list of literals, compared strictly. */
-  oneOf<const Value extends Literal, Nullable extends boolean = false> (values: readonly Value[], options: Options<Value, Nullable>): Declared<Nullable, Value> {
-    return make('oneOf', options, {}, () => scalarKind(literalsSchema('oneOf', values), options.default))
+  oneOf<const Value extends Literal, Nullable extends boolean = false>(
+    values: readonly Value[],
+    options: Options<Value, Nullable>
+  ): Declared<Nullable, Value> {
+    return make('oneOf', options, {}, () =>
+      scalarKind(literalsSchema('oneOf', values), options.default)
+    )
   },
 
   /** An array, which is not empty unless `allowEmpty` is set. */
-  array<const Of extends readonly Literal[] | TSchema | undefined = undefined, Nullable extends boolean = false> (options: ArrayOptions<Of, Nullable>): Declared<Nullable, Array<ItemOf<Of>>, ReadonlyArray<ItemOf<Of>>> {
+  array<
+    const Of extends readonly Literal[] | TSchema | undefined = undefined,
+    Nullable extends boolean = false
+  >(
+    options: ArrayOptions<Of, Nullable>
+  ): Declared<Nullable, Array<ItemOf<Of>>, ReadonlyArray<ItemOf<Of>>> {
     return make('array', options, { ...EMPTY, of: 'object' }, () => {
-      const items = Array.isArray(options.of) ? literalsSchema('array', options.of) : options.of as TSchema | undefined
+      const items = Array.isArray(options.of)
+        ? literalsSchema('array', options.of)
+        : (options.of as TSchema | undefined)
       return arrayKind('array', items ?? Type.Unknown(), options)
     })
   },
 
   /** An array of an enum's values, which is not empty unless `allowEmpty` is set. */
-  enumArray<const Enum extends Members, Nullable extends boolean = false> (members: Enum, options: EmptyOptions<ReadonlyArray<Enum[keyof Enum]>, Nullable>): Declared<Nullable, Array<Enum[keyof Enum]>, ReadonlyArray<Enum[keyof Enum]>> {
-    return make('enumArray', options, EMPTY, () => arrayKind('enumArray', enumSchema('enumArray', members), options))
+  enumArray<const Enum extends Members, Nullable extends boolean = false>(
+    members: Enum,
+    options: EmptyOptions<ReadonlyArray<Enum[keyof Enum]>, Nullable>
+  ): Declared<Nullable, Array<Enum[keyof Enum]>, ReadonlyArray<Enum[keyof Enum]>> {
+    return make('enumArray', options, EMPTY, () =>
+      arrayKind('enumArray', enumSchema('enumArray', members), options)
+    )
   },
 
   /** A JSON object or array, replaced whole by each write. Name `Value` where a reviver makes it differ from the schema. */
-  json<Value = unknown, Nullable extends boolean = false, Schema extends TSchema = TSchema> (
+  json<Value = unknown, Nullable extends boolean = false, Schema extends TSchema = TSchema>(
     options: JsonOptions<Otherwise<Value, Otherwise<Static<Schema>, object>>, Schema, Nullable>
-  ): Declared<Nullable, Otherwise<Value, Otherwise<Static<Schema>, JsonContainer>>, Otherwise<Value, Otherwise<Static<Schema>, object>> | { toJSON (): unknown }> {
+  ): Declared<
+    Nullable,
+    Otherwise<Value, Otherwise<Static<Schema>, JsonContainer>>,
+    Otherwise<Value, Otherwise<Static<Schema>, object>> | { toJSON(): unknown }
+  > {
     return make('json', options, JSON_OPTIONS, () => jsonKind(options))
   },
 

@@ -7,10 +7,14 @@ import { sqlite } from './dialects/sqlite.js'
 import type { Database } from './untyped.js'
 
 // How each writes a name and a parameter, which also recognises dialects from other packages.
-const BY_SPELLING = new Map([['"a" $1', postgres], ['`a` ?', mysql], ['"a" ?', sqlite]])
+const BY_SPELLING = new Map([
+  ['"a" $1', postgres],
+  ['`a` ?', mysql],
+  ['"a" ?', sqlite]
+])
 const known = new WeakMap<object, Dialect>()
 
-export function dialectOf (db: Database): Dialect {
+export function dialectOf(db: Database): Dialect {
   const { adapter } = db.getExecutor()
   let dialect = known.get(adapter)
   if (dialect === undefined) {

@@ -17,15 +17,38 @@ export interface RowPage<Model> {
 
 export type Listing = Pick<Selection, 'table' | 'conditions' | 'orders' | 'paths'>
 
-export async function pageByNumber (session: Session, listing: Listing, page: number, count: number, withTotal: boolean, form = cursorForm(session)): Promise<RowPage<Row>> {
+export async function pageByNumber(
+  session: Session,
+  listing: Listing,
+  page: number,
+  count: number,
+  withTotal: boolean,
+  form = cursorForm(session)
+): Promise<RowPage<Row>> {
   const offset = Math.min((page - 1) * count, Number.MAX_SAFE_INTEGER)
   const { table, conditions, orders, paths } = listing
   // The total comes with the rows, in one round trip and from one snapshot. Without it, one row more tells whether a page follows.
-  const { plan, result } = selectRows(session, { table, conditions, orders, paths, limit: withTotal ? count : count + 1, offset, withTotal, cursor: form })
+  const { plan, result } = selectRows(session, {
+    table,
+    conditions,
+    orders,
+    paths,
+    limit: withTotal ? count : count + 1,
+    offset,
+    withTotal,
+    cursor: form
+  })
   const { rows } = await result
   let total: number | undefined
-  if (withTotal) total = rows.length > 0 ? Number(rows[0]![plan.total]) : offset === 0 ? 0 : await countRows(session, table, conditions)
-  const hasMore = total === undefined ? rows.length > count : rows.length > 0 && offset + rows.length < total
+  if (withTotal)
+    total =
+      rows.length > 0
+        ? Number(rows[0]![plan.total])
+        : offset === 0
+          ? 0
+          : await countRows(session, table, conditions)
+  const hasMore =
+    total === undefined ? rows.length > count : rows.length > 0 && offset + rows.length < total
   const shown = rows.length > count ? rows.slice(0, count) : rows
   const nextCursor = hasMore ? cursorAfter(session, listing, plan, shown.at(-1)!) : null
   if (nextCursor === undefined) return pageByNumber(session, listing, page, count, withTotal, 'all')
@@ -34,11 +57,21 @@ export async function pageByNumber (session: Session, listing: Listing, page: nu
   return total === undefined ? { rows: models, nextCursor } : { rows: models, total, nextCursor }
 }
 
-export async function pageByCursor (session: Session, listing: Listing, cursor: string, count: number, form = cursorForm(session)): Promise<RowPage<Row>> {
+export async function pageByCursor(
+  session: Session,
+  listing: Listing,
+  cursor: string,
+  count: number,
+  form = cursorForm(session)
+): Promise<RowPage<Row>> {
   const { table, conditions, orders, paths } = listing
   const values = decodeCursor(table, orders, cursor).map((value, index) => {
     if (value === null) return null
-    const bound = isIntegerKey(table, orders[index]!) ? (Number.isSafeInteger(value) ? value : undefined) : session.dialect.fromCursor(value)
+    const bound = isIntegerKey(table, orders[index]!)
+      ? Number.isSafeInteger(value)
+        ? value
+        : undefined
+      : session.dialect.fromCursor(value)
     if (bound === undefined) throw damagedCursor()
     return bound
   })
@@ -47,7 +80,14 @@ export async function pageByCursor (session: Session, listing: Listing, cursor: 
   let nextCursor: string | undefined = cursor
   for (const stretch of stretchesAfter(session.dialect, orders, values)) {
     const room = count - models.length
-    const { plan, result } = selectRows(session, { table, conditions: [...conditions, stretch.condition], orders: stretch.orders, paths, limit: room + 1, cursor: form })
+    const { plan, result } = selectRows(session, {
+      table,
+      conditions: [...conditions, stretch.condition],
+      orders: stretch.orders,
+      paths,
+      limit: room + 1,
+      cursor: form
+    })
     const { rows } = await result
     const shown = rows.slice(0, room)
     if (shown.length > 0) nextCursor = cursorAfter(session, listing, plan, shown.at(-1)!)
@@ -59,17 +99,28 @@ export async function pageByCursor (session: Session, listing: Listing, cursor: 
 }
 
 /** Nothing if the driver may have rounded one of the row's sort values. The page is then read again, with `'all'` of them exact. */
-function cursorAfter ({ dialect }: Session, { table, orders }: Listing, plan: Fields, row: Row): string | undefined {
+function cursorAfter(
+  { dialect }: Session,
+  { table, orders }: Listing,
+  plan: Fields,
+  row: Row
+): string | undefined {
   const values = plan.cursor.map(({ field, isExact }, index) => {
     if (isExact) return row[field] ?? null
     if (!isIntegerKey(table, orders[index]!)) return dialect.cursorOfRead!(row[field])
-    if (!Number.isSafeInteger(Number(row[field]))) throw new InvalidRepository(table.name, 'it has a key that is no integer within 2^53. Set its keyType')
+    if (!Number.isSafeInteger(Number(row[field])))
+      throw new InvalidRepository(
+        table.name,
+        'it has a key that is no integer within 2^53. Set its keyType'
+      )
     return Number(row[field])
   })
-  return values.includes(undefined) ? undefined : encodeCursor(table, orders, values as CursorValue[])
+  return values.includes(undefined)
+    ? undefined
+    : encodeCursor(table, orders, values as CursorValue[])
 }
 
 /** A plugin may change values on their way from the driver. */
-function cursorForm ({ db, dialect }: Session): Selection['cursor'] {
+function cursorForm({ db, dialect }: Session): Selection['cursor'] {
   return dialect.cursorOfRead === undefined || db.getExecutor().plugins.length > 0 ? 'all' : 'read'
 }

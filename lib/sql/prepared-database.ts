@@ -3,18 +3,18 @@ import { BoundedCache } from './bounded-cache.js'
 import { isWorthPreparing, namerOf, PREPARED_STATEMENTS } from './preparable.js'
 
 interface NativeStatement extends SqliteStatement {
-  raw (): NativeStatement
-  columns (): Array<{ name: string }>
+  raw(): NativeStatement
+  columns(): Array<{ name: string }>
 }
 
 // Anything but count(*).
 const SELECTS_ALL = /\*(?!\))/
 
 /** SQLite prepares a statement anew by itself when the schema has changed. */
-export function preparedDatabase (database: SqliteDatabase): SqliteDatabase {
+export function preparedDatabase(database: SqliteDatabase): SqliteDatabase {
   const statements = new BoundedCache<SqliteStatement>(PREPARED_STATEMENTS)
 
-  function keep (text: string): SqliteStatement {
+  function keep(text: string): SqliteStatement {
     const statement = database.prepare(text) as NativeStatement
     return statements.set(text, {
       reader: true,
@@ -28,12 +28,15 @@ export function preparedDatabase (database: SqliteDatabase): SqliteDatabase {
 
   return {
     close: () => database.close(),
-    get inTransaction () { return database.inTransaction },
-    prepare: (text) => isWorthPreparing(text) ? statements.get(text) ?? keep(text) : database.prepare(text)
+    get inTransaction() {
+      return database.inTransaction
+    },
+    prepare: (text) =>
+      isWorthPreparing(text) ? (statements.get(text) ?? keep(text)) : database.prepare(text)
   }
 }
 
-function readerOf (statement: NativeStatement): SqliteStatement['all'] {
+function readerOf(statement: NativeStatement): SqliteStatement['all'] {
   const nameColumns = namerOf(statement.raw().columns())
   return (parameters) => statement.all(parameters).map(nameColumns)
 }

@@ -1,33 +1,51 @@
 import { namerOf, type NameColumns } from './preparable.js'
 
-export interface PgField { name: string, dataTypeID: number }
-export interface PgResult { command: string, rows: unknown[], fields: PgField[] }
+export interface PgField {
+  name: string
+  dataTypeID: number
+}
+export interface PgResult {
+  command: string
+  rows: unknown[]
+  fields: PgField[]
+}
 export type PgCallback = (error: unknown, result?: PgResult) => void
 
 /** What a statement gives. The server refuses to run one whose columns have changed, so they are learned once. */
-export interface Columns { fields: PgField[], name: NameColumns }
+export interface Columns {
+  fields: PgField[]
+  name: NameColumns
+}
 
 interface Connection {
-  stream: { cork? (): void, uncork? (): void }
-  bind (message: { statement: string, values: unknown[] }): void
-  execute (message: object): void
-  sync (): void
+  stream: { cork?(): void; uncork?(): void }
+  bind(message: { statement: string; values: unknown[] }): void
+  execute(message: object): void
+  sync(): void
 }
 
 export interface PgWire {
   connection?: Partial<Connection>
   binary?: boolean
   pipeline?: boolean
-  getTypeParser (type: number, format: 'text'): (text: unknown) => unknown
+  getTypeParser(type: number, format: 'text'): (text: unknown) => unknown
 }
 
-export function columnsOf ({ fields }: PgResult): Columns {
+export function columnsOf({ fields }: PgResult): Columns {
   return { fields, name: namerOf(fields) }
 }
 
 /** Only pg knows how it writes dates, arrays and objects; its native, binary and pipelining clients take no query of ours. */
-export function canRerun ({ connection, binary, pipeline }: PgWire, values: readonly unknown[]): boolean {
-  return connection?.bind !== undefined && !binary && !pipeline && values.every((value) => typeof value !== 'object' && value !== undefined)
+export function canRerun(
+  { connection, binary, pipeline }: PgWire,
+  values: readonly unknown[]
+): boolean {
+  return (
+    connection?.bind !== undefined &&
+    !binary &&
+    !pipeline &&
+    values.every((value) => typeof value !== 'object' && value !== undefined)
+  )
 }
 
 /**
@@ -46,7 +64,12 @@ export class Rerun {
   readonly #rows: unknown[] = []
   #failure: unknown
 
-  constructor (client: PgWire, { name, text }: { name: string, text: string }, columns: Columns, values: readonly unknown[]) {
+  constructor(
+    client: PgWire,
+    { name, text }: { name: string; text: string },
+    columns: Columns,
+    values: readonly unknown[]
+  ) {
     this.name = name
     this.text = text
     this.values = values
@@ -54,7 +77,7 @@ export class Rerun {
     this.#parsers = columns.fields.map((field) => client.getTypeParser(field.dataTypeID, 'text'))
   }
 
-  submit (connection: Connection): void {
+  submit(connection: Connection): void {
     connection.stream.cork?.()
     connection.bind({ statement: this.name, values: this.values.map(String) })
     connection.execute({})
@@ -62,9 +85,10 @@ export class Rerun {
     connection.stream.uncork?.()
   }
 
-  handleDataRow ({ fields }: { fields: unknown[] }): void {
+  handleDataRow({ fields }: { fields: unknown[] }): void {
     try {
-      for (let index = 0; index < fields.length; index++) if (fields[index] !== null) fields[index] = this.#parsers[index]!(fields[index])
+      for (let index = 0; index < fields.length; index++)
+        if (fields[index] !== null) fields[index] = this.#parsers[index]!(fields[index])
       this.#rows.push(this.#columns.name(fields))
     } catch (error) {
       // Thrown here, it would end the process.
@@ -72,13 +96,17 @@ export class Rerun {
     }
   }
 
-  handleCommandComplete (): void {}
+  handleCommandComplete(): void {}
 
-  handleError (error: unknown): void {
+  handleError(error: unknown): void {
     this.callback!(error)
   }
 
-  handleReadyForQuery (): void {
-    this.callback!(this.#failure, { command: 'SELECT', rows: this.#rows, fields: this.#columns.fields })
+  handleReadyForQuery(): void {
+    this.callback!(this.#failure, {
+      command: 'SELECT',
+      rows: this.#rows,
+      fields: this.#columns.fields
+    })
   }
 }

@@ -9,8 +9,10 @@ import { preparedPool } from './prepared-pool.js'
  * new PostgresDialect({ pool: withPreparedStatements(new pg.Pool()) })
  * new SqliteDialect({ database: withPreparedStatements(new Sqlite('app.sqlite')) })
  */
-export function withPreparedStatements (pool: PostgresPool): PostgresPool
-export function withPreparedStatements (database: SqliteDatabase): SqliteDatabase
-export function withPreparedStatements (driver: PostgresPool | SqliteDatabase): PostgresPool | SqliteDatabase {
+export function withPreparedStatements(pool: PostgresPool): PostgresPool
+export function withPreparedStatements(database: SqliteDatabase): SqliteDatabase
+export function withPreparedStatements(
+  driver: PostgresPool | SqliteDatabase
+): PostgresPool | SqliteDatabase {
   return 'prepare' in driver ? preparedDatabase(driver) : preparedPool(driver)
 }

@@ -14,7 +14,9 @@ import { atomically, deleteRow, findRow, insertRow, keyNotFound, updateRow } fro
 export const DEFAULT_COUNT = 15
 const TABLE = Symbol.for('fastify-laniakea.table')
 
-interface Including { with?: readonly string[] }
+interface Including {
+  with?: readonly string[]
+}
 
 interface ReadOptions extends Including {
   where?: UntypedCriterion | readonly UntypedCriterion[]
@@ -26,71 +28,93 @@ export class BoundTable {
   readonly #table: Table
   readonly #session: Session
 
-  constructor (table: Table, db: Database, context: unknown) {
+  constructor(table: Table, db: Database, context: unknown) {
     this.#table = table
     this.#session = openSession(db, context)
   }
 
-  get db (): Database { return this.#session.db }
-  get table (): string { return this.#table.name }
-  get key (): string { return this.#table.key }
-  get [TABLE] (): Table { return this.#table }
-  get session (): Session { return this.#session }
+  get db(): Database {
+    return this.#session.db
+  }
+  get table(): string {
+    return this.#table.name
+  }
+  get key(): string {
+    return this.#table.key
+  }
+  get [TABLE](): Table {
+    return this.#table
+  }
+  get session(): Session {
+    return this.#session
+  }
 
-  using (db: Database): BoundTable {
+  using(db: Database): BoundTable {
     return new BoundTable(this.#table, db, this.#session.context)
   }
 
-  async create (values: Row, options?: Including): Promise<Row> {
+  async create(values: Row, options?: Including): Promise<Row> {
     const paths = pathsIn('create', options)
-    return atomically(this.#session, paths.length > 0, (session) => insertRow(session, this.#table, values, paths))
+    return atomically(this.#session, paths.length > 0, (session) =>
+      insertRow(session, this.#table, values, paths)
+    )
   }
 
-  async update (key: unknown, values: Row, options?: Including): Promise<Row | undefined> {
+  async update(key: unknown, values: Row, options?: Including): Promise<Row | undefined> {
     const paths = pathsIn('update', options)
-    return atomically(this.#session, paths.length > 0 || !this.#session.dialect.updateReturns, (session) => updateRow(session, this.#table, key, values, paths))
+    return atomically(
+      this.#session,
+      paths.length > 0 || !this.#session.dialect.updateReturns,
+      (session) => updateRow(session, this.#table, key, values, paths)
+    )
   }
 
-  async updateOrFail (key: unknown, values: Row, options?: Including): Promise<Row> {
-    return await this.update(key, values, options) ?? fail(keyNotFound(key))
+  async updateOrFail(key: unknown, values: Row, options?: Including): Promise<Row> {
+    return (await this.update(key, values, options)) ?? fail(keyNotFound(key))
   }
 
-  delete (key: unknown): Promise<boolean> {
+  delete(key: unknown): Promise<boolean> {
     return deleteRow(this.#session, this.#table, key)
   }
 
-  async find (key: unknown, options?: Including): Promise<Row | undefined> {
+  async find(key: unknown, options?: Including): Promise<Row | undefined> {
     return findRow(this.#session, this.#table, key, pathsIn('find', options))
   }
 
-  async findOrFail (key: unknown, options?: Including): Promise<Row> {
-    return await this.find(key, options) ?? fail(keyNotFound(key))
+  async findOrFail(key: unknown, options?: Including): Promise<Row> {
+    return (await this.find(key, options)) ?? fail(keyNotFound(key))
   }
 
-  async first (options: ReadOptions = {}): Promise<Row | undefined> {
+  async first(options: ReadOptions = {}): Promise<Row | undefined> {
     const [row] = await loadRows(this.#session, { ...this.#listing('first', options), limit: 1 })
     return row
   }
 
-  async firstOrFail (options?: ReadOptions): Promise<Row> {
-    return await this.first(options) ?? fail(new NotFound('the request'))
+  async firstOrFail(options?: ReadOptions): Promise<Row> {
+    return (await this.first(options)) ?? fail(new NotFound('the request'))
   }
 
-  async list (options: ReadOptions & { limit?: number } = {}): Promise<Row[]> {
+  async list(options: ReadOptions & { limit?: number } = {}): Promise<Row[]> {
     const { limit } = options
-    return loadRows(this.#session, { ...this.#listing('list', options, 'limit'), limit: limit === undefined ? undefined : wholeNumber('limit', limit, 0) })
+    return loadRows(this.#session, {
+      ...this.#listing('list', options, 'limit'),
+      limit: limit === undefined ? undefined : wholeNumber('limit', limit, 0)
+    })
   }
 
-  async paginate (options: ReadOptions & { page?: number, count?: number, cursor?: string, total?: boolean } = {}): Promise<RowPage<Row>> {
+  async paginate(
+    options: ReadOptions & { page?: number; count?: number; cursor?: string; total?: boolean } = {}
+  ): Promise<RowPage<Row>> {
     const listing = this.#listing('paginate', options, 'page', 'count', 'cursor', 'total')
     const { page, cursor, total = true } = options
     const count = wholeNumber('count', options.count ?? DEFAULT_COUNT, 1)
-    if (cursor === undefined) return pageByNumber(this.#session, listing, wholeNumber('page', page ?? 1, 1), count, total)
+    if (cursor === undefined)
+      return pageByNumber(this.#session, listing, wholeNumber('page', page ?? 1, 1), count, total)
     if (page !== undefined) throw new InvalidPage('Give a page or a cursor, not both')
     return pageByCursor(this.#session, listing, cursor, count)
   }
 
-  #listing (method: string, options: ReadOptions, ...others: string[]): Listing {
+  #listing(method: string, options: ReadOptions, ...others: string[]): Listing {
     assertKnownOptions(method, options, ['where', 'orderBy', 'with', ...others])
     const table = this.#table
     return {
@@ -102,17 +126,18 @@ export class BoundTable {
   }
 }
 
-function fail (error: Error): never {
+function fail(error: Error): never {
   throw error
 }
 
-function pathsIn (method: string, options: Including = {}): readonly string[] {
+function pathsIn(method: string, options: Including = {}): readonly string[] {
   assertKnownOptions(method, options, ['with'])
   return options.with ?? []
 }
 
-function wholeNumber (name: string, value: number, minimum: number): number {
-  if (!Number.isSafeInteger(value) || value < minimum) throw new InvalidPage(`${name} must be a whole number of at least ${minimum}`)
+function wholeNumber(name: string, value: number, minimum: number): number {
+  if (!Number.isSafeInteger(value) || value < minimum)
+    throw new InvalidPage(`${name} must be a whole number of at least ${minimum}`)
   return value
 }
 
@@ -127,18 +152,29 @@ function wholeNumber (name: string, value: number, minimum: number): number {
  * })
  * const album = await repositories.album.using(db).findOrFail(1, { with: ['artist'] })
  */
-export function defineRepositories<DB, Context = void> (): <const Definitions extends RepositoryDefinitions<DB, Context>>(definitions: Definitions) => Repositories<DB, Definitions, Context> {
+export function defineRepositories<DB, Context = void>(): <
+  const Definitions extends RepositoryDefinitions<DB, Context>
+>(
+  definitions: Definitions
+) => Repositories<DB, Definitions, Context> {
   // The types were checked on the way in, and are restored on the way out. Between the two, tables are names.
-  return (definitions) => Object.fromEntries([...linkTables(definitions as Record<string, TableOptions>)].map(([name, table]) => [name, {
-    table: name,
-    [TABLE]: table,
-    using: (db: Database, context: unknown) => new BoundTable(table, db, context)
-  }])) as never
+  return (definitions) =>
+    Object.fromEntries(
+      [...linkTables(definitions as Record<string, TableOptions>)].map(([name, table]) => [
+        name,
+        {
+          table: name,
+          [TABLE]: table,
+          using: (db: Database, context: unknown) => new BoundTable(table, db, context)
+        }
+      ])
+    ) as never
 }
 
 /** What stands behind a repository, bound or not. */
-export function tableOf (repository: unknown): Table {
+export function tableOf(repository: unknown): Table {
   const table = (repository as { [TABLE]?: Table } | undefined)?.[TABLE]
-  if (table === undefined) throw new InvalidOptions('Expected a repository, as defineRepositories() gives them')
+  if (table === undefined)
+    throw new InvalidOptions('Expected a repository, as defineRepositories() gives them')
   return table
 }

@@ -9,48 +9,56 @@ export class Definitions<Definition> {
   #served: Array<Definition | undefined> | undefined
   #frozen = false
 
-  constructor (versions: Versions, owner: string) {
+  constructor(versions: Versions, owner: string) {
     this.#versions = versions
     this.#owner = owner
   }
 
   /** The versions that have a definition of their own, oldest first. */
-  get own (): Version[] {
+  get own(): Version[] {
     return [...this.#own.keys()].sort((a, b) => a.index - b.index)
   }
 
-  add (version: Version, definition: Definition): void {
+  add(version: Version, definition: Definition): void {
     if (!this.#frozen && this.#own.has(version)) {
-      throw new InvalidDefinition(this.#owner, version.name, 'it is defined twice. Remove one definition')
+      throw new InvalidDefinition(
+        this.#owner,
+        version.name,
+        'it is defined twice. Remove one definition'
+      )
     }
     this.replace(version, definition)
   }
 
-  replace (version: Version, definition: Definition): void {
+  replace(version: Version, definition: Definition): void {
     if (this.#frozen) throw new Frozen(this.#owner)
     this.#own.set(version, definition)
     this.#served = undefined
   }
 
-  freeze (): void {
+  freeze(): void {
     this.#frozen = true
   }
 
-  find (version: Version): Definition | undefined {
+  find(version: Version): Definition | undefined {
     this.#served ??= this.#applyFallback()
     return this.#served[version.index]
   }
 
-  get (version: Version): Definition {
+  get(version: Version): Definition {
     const definition = this.find(version)
     if (definition !== undefined) return definition
     const { fallback, current } = this.#versions
-    throw new MissingDefinition(this.#owner, version.name, fallback === 'default' && this.#own.size > 0
-      ? `define it for ${version.name}, or for the default version ${current.name}`
-      : `define it for ${version.name}${fallback === 'none' ? ', or choose a fallback other than "none"' : ''}`)
+    throw new MissingDefinition(
+      this.#owner,
+      version.name,
+      fallback === 'default' && this.#own.size > 0
+        ? `define it for ${version.name}, or for the default version ${current.name}`
+        : `define it for ${version.name}${fallback === 'none' ? ', or choose a fallback other than "none"' : ''}`
+    )
   }
 
-  #applyFallback (): Array<Definition | undefined> {
+  #applyFallback(): Array<Definition | undefined> {
     const own = this.own
     return this.#versions.all.map((version) => {
       const source = this.#own.has(version) ? version : this.#sourceOf(version, own)
@@ -58,12 +66,16 @@ export class Definitions<Definition> {
     })
   }
 
-  #sourceOf (version: Version, own: Version[]): Version | undefined {
+  #sourceOf(version: Version, own: Version[]): Version | undefined {
     switch (this.#versions.fallback) {
-      case 'inherit': return own.findLast((other) => other.index < version.index) ?? own[0]
-      case 'latest': return own.findLast((other) => version.draft || !other.draft) ?? own[0]
-      case 'default': return this.#versions.default
-      case 'none': return undefined
+      case 'inherit':
+        return own.findLast((other) => other.index < version.index) ?? own[0]
+      case 'latest':
+        return own.findLast((other) => version.draft || !other.draft) ?? own[0]
+      case 'default':
+        return this.#versions.default
+      case 'none':
+        return undefined
     }
   }
 }

@@ -22,25 +22,34 @@ export interface TokenCore {
   readonly name: string
   readonly versions: Versions
   /** Gives the value of a token that carries its own definitions. A service has none: the app binds it. */
-  provide? (version: Version, request: unknown): unknown
+  provide?(version: Version, request: unknown): unknown
 }
 
-export function findCore (value: unknown): TokenCore | undefined {
+export function findCore(value: unknown): TokenCore | undefined {
   return (value as { [TOKEN]?: () => TokenCore } | null | undefined)?.[TOKEN]?.()
 }
 
-export function coreOf (token: Token<unknown>): TokenCore {
+export function coreOf(token: Token<unknown>): TokenCore {
   const core = findCore(token)
-  if (core === undefined) throw new InvalidOptions('Expected a token, such as api.token(name) gives')
+  if (core === undefined)
+    throw new InvalidOptions('Expected a token, such as api.token(name) gives')
   return core
 }
 
-export function assertTokenName (name: unknown): void {
-  if (typeof name !== 'string' || name === '') throw new InvalidOptions('A token needs a name, which errors and documents show')
+export function assertTokenName(name: unknown): void {
+  if (typeof name !== 'string' || name === '')
+    throw new InvalidOptions('A token needs a name, which errors and documents show')
 }
 
-export function createServiceToken<Value, Name extends string> (versions: Versions, name: string): ServiceToken<Value, Name> {
+export function createServiceToken<Value, Name extends string>(
+  versions: Versions,
+  name: string
+): ServiceToken<Value, Name> {
   assertTokenName(name)
   const core: TokenCore = { name, versions }
-  return { name, versions: versions.all.map((version) => version.name as Name), [TOKEN]: () => core }
+  return {
+    name,
+    versions: versions.all.map((version) => version.name as Name),
+    [TOKEN]: () => core
+  }
 }

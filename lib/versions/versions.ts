@@ -34,54 +34,67 @@ export class Versions {
   readonly #byName = new Map<string, Version>()
   readonly #byLooseName = new Map<string, Version>()
 
-  constructor (options: VersionOptions) {
+  constructor(options: VersionOptions) {
     const { versions, fallback = 'inherit', lifecycle = {} } = options
     if (!Array.isArray(versions) || versions.length === 0) {
       throw new InvalidOptions('defineApi needs versions: a list of names, oldest first')
     }
     assertOneOf('fallback', fallback, ['inherit', 'latest', 'default', 'none'])
-    if (typeof lifecycle !== 'object' || lifecycle === null) throw new InvalidOptions('lifecycle takes an object with an entry per version')
+    if (typeof lifecycle !== 'object' || lifecycle === null)
+      throw new InvalidOptions('lifecycle takes an object with an entry per version')
     this.fallback = fallback
-    this.all = versions.map((name, index) => this.#add({
-      name,
-      index,
-      ...readLifecycle(name, Object.hasOwn(lifecycle, name) ? lifecycle[name] : undefined)
-    }))
+    this.all = versions.map((name, index) =>
+      this.#add({
+        name,
+        index,
+        ...readLifecycle(name, Object.hasOwn(lifecycle, name) ? lifecycle[name] : undefined)
+      })
+    )
     for (const name of Object.keys(lifecycle)) this.get(name, 'lifecycle')
     this.live = this.all.filter((version) => !version.retired)
 
     const latest = this.live.findLast((version) => !version.draft)
-    if (latest === undefined) throw new InvalidOptions('defineApi needs a version that is neither a draft nor retired')
+    if (latest === undefined)
+      throw new InvalidOptions('defineApi needs a version that is neither a draft nor retired')
     if (options.default !== undefined) {
       this.default = options.default === 'latest' ? latest : this.get(options.default, 'default')
     }
     this.current = this.default ?? latest
     if (this.current.draft || this.current.retired) {
-      throw new InvalidOptions(`The default version ${this.current.name} cannot be a draft or retired. Choose another default`)
+      throw new InvalidOptions(
+        `The default version ${this.current.name} cannot be a draft or retired. Choose another default`
+      )
     }
     if (fallback === 'default' && this.default === undefined) {
-      throw new InvalidOptions('fallback: "default" needs a default version. Set default in defineApi')
+      throw new InvalidOptions(
+        'fallback: "default" needs a default version. Set default in defineApi'
+      )
     }
   }
 
-  #add (version: Version): Version {
+  #add(version: Version): Version {
     const { name } = version
     if (typeof name !== 'string' || !URL_SAFE.test(name) || name === 'latest') {
-      throw new InvalidOptions(`"${String(name)}" cannot be a version name. Use letters, digits and . _ ~ -, and not the word "latest"`)
+      throw new InvalidOptions(
+        `"${String(name)}" cannot be a version name. Use letters, digits and . _ ~ -, and not the word "latest"`
+      )
     }
     const twin = this.#byLooseName.get(name.toLowerCase())
-    if (twin !== undefined) throw new InvalidOptions(`The versions "${twin.name}" and "${name}" cannot be told apart. Rename one`)
+    if (twin !== undefined)
+      throw new InvalidOptions(
+        `The versions "${twin.name}" and "${name}" cannot be told apart. Rename one`
+      )
     this.#byName.set(name, version)
     this.#byLooseName.set(name.toLowerCase(), version)
     return version
   }
 
-  find (name: string): Version | undefined {
+  find(name: string): Version | undefined {
     return this.#byName.get(name)
   }
 
   /** Finds a version as a client may spell it: in any case, with space around it, without its leading `v`. */
-  findLoosely (text: string): Version | undefined {
+  findLoosely(text: string): Version | undefined {
     const exact = this.#byName.get(text)
     if (exact !== undefined) return exact
     const name = text.trim().toLowerCase()
@@ -89,13 +102,13 @@ export class Versions {
   }
 
   /** The version that the application's code names; `owner` says where, for the error. */
-  get (name: string, owner: string): Version {
+  get(name: string, owner: string): Version {
     const version = this.#byName.get(name)
     if (version === undefined) throw new UndeclaredVersion(owner, String(name), listNames(this.all))
     return version
   }
 }
 
-export function listNames (versions: Iterable<Version>): string {
+export function listNames(versions: Iterable<Version>): string {
   return Array.from(versions, (version) => version.name).join(', ')
 }

@@ -12,15 +12,19 @@ import { createShop } from ${url('../lock/shop.ts')}
 let count = 0
 
 /** Writes an app module that can use Fastify, Type, laniakea, defineApi and createShop. */
-export function writeApp (directory, source) {
+export function writeApp(directory, source) {
   const file = join(directory, `app-${count++}.mjs`)
   writeFileSync(file, IMPORTS + source)
   return file
 }
 
-export async function laniakea (...args) {
+export async function laniakea(...args) {
   const result = { stdout: '', stderr: '' }
-  const writer = (name) => ({ write: (text) => { result[name] += text } })
+  const writer = (name) => ({
+    write: (text) => {
+      result[name] += text
+    }
+  })
   const code = await run(args, { stdout: writer('stdout'), stderr: writer('stderr') })
   return { ...result, code }
 }

@@ -1,6 +1,15 @@
 import t from 'tap'
 import { execFileSync, spawnSync } from 'node:child_process'
-import { copyFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync
+} from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 
@@ -12,24 +21,44 @@ const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
 const env = { PATH: process.env.PATH }
 t.teardown(() => rmSync(project, { recursive: true }))
 
-function link (name) {
+function link(name) {
   mkdirSync(dirname(join(project, 'node_modules', name)), { recursive: true })
   symlinkSync(join(root, 'node_modules', name), join(project, 'node_modules', name))
 }
 
 for (const format of ['esm', 'cjs']) {
-  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--project', `scripts/tsconfig.${format}.json`, '--declaration', 'false', '--outDir', join(installed, 'dist', format)], { cwd: root, env })
+  execFileSync(
+    process.execPath,
+    [
+      'node_modules/typescript/bin/tsc',
+      '--project',
+      `scripts/tsconfig.${format}.json`,
+      '--declaration',
+      'false',
+      '--outDir',
+      join(installed, 'dist', format)
+    ],
+    { cwd: root, env }
+  )
 }
 writeFileSync(join(installed, 'dist/cjs/package.json'), '{ "type": "commonjs" }')
 copyFileSync(join(root, 'package.json'), join(installed, 'package.json'))
-for (const name of ['fastify', '@sinclair/typebox', ...Object.keys(manifest.dependencies)]) link(name)
+for (const name of ['fastify', '@sinclair/typebox', ...Object.keys(manifest.dependencies)])
+  link(name)
 
 const bin = join(installed, manifest.bin.laniakea)
 // tap puts its own loaders into the NODE_OPTIONS of every child, whatever its env option says.
-const laniakea = (...args) => spawnSync('env', ['-u', 'NODE_OPTIONS', process.execPath, bin, ...args], { cwd: project, env, encoding: 'utf8' })
+const laniakea = (...args) =>
+  spawnSync('env', ['-u', 'NODE_OPTIONS', process.execPath, bin, ...args], {
+    cwd: project,
+    env,
+    encoding: 'utf8'
+  })
 const write = (name, text) => writeFileSync(join(project, name), text)
-const ESM = "import Fastify from 'fastify'; import { laniakea, defineApi } from 'fastify-laniakea'\n"
-const CJS = "const Fastify = require('fastify'); const { laniakea, defineApi } = require('fastify-laniakea')\n"
+const ESM =
+  "import Fastify from 'fastify'; import { laniakea, defineApi } from 'fastify-laniakea'\n"
+const CJS =
+  "const Fastify = require('fastify'); const { laniakea, defineApi } = require('fastify-laniakea')\n"
 const build = (type) => `async function build () {
   const api = defineApi({ versions: ['v1'] })
   const Item = api.output('Item').version('v1', { schema: { type: 'object', properties: { id: { type: '${type}' } } } })
@@ -52,16 +81,24 @@ t.test('the built command loads ES modules and CommonJS', async (t) => {
 })
 
 t.test('the check can be called from CommonJS', async (t) => {
-  write('test.cjs', `${CJS}${build('string')}build().then(require('fastify-laniakea/openapi').checkLock).then(({ ok }) => console.log(ok))`)
-  t.equal(execFileSync(process.execPath, ['test.cjs'], { cwd: project, env, encoding: 'utf8' }), 'false\n')
+  write(
+    'test.cjs',
+    `${CJS}${build('string')}build().then(require('fastify-laniakea/openapi').checkLock).then(({ ok }) => console.log(ok))`
+  )
+  t.equal(
+    execFileSync(process.execPath, ['test.cjs'], { cwd: project, env, encoding: 'utf8' }),
+    'false\n'
+  )
 })
 
 t.test('TypeScript loads through the tsx of the project, and asks for it otherwise', async (t) => {
   // An enum is beyond Node's own type stripping, so this holds on every version of Node.
   write('app.mts', `${ESM}enum Size { Small }\nexport default ${build('integer')}`)
   write('package.json', '{}')
-  for (const name of ['app.cts', 'app.ts']) copyFileSync(join(project, 'app.mts'), join(project, name))
+  for (const name of ['app.cts', 'app.ts'])
+    copyFileSync(join(project, 'app.mts'), join(project, name))
   t.match(laniakea('check', 'app.mts'), { status: 2, stderr: /npm install --save-dev tsx/ })
   link('tsx')
-  for (const name of ['app.mts', 'app.cts', 'app.ts']) t.match(laniakea('check', name), { status: 0, stderr: /^$/ }, name)
+  for (const name of ['app.mts', 'app.cts', 'app.ts'])
+    t.match(laniakea('check', name), { status: 0, stderr: /^$/ }, name)
 })

@@ -6,7 +6,7 @@ import { readConfig } from '../../examples/store/config.js'
 import { setUpDatabase } from '../../examples/store/setup.js'
 
 /** Serves the store's sample data on a free port until the test ends, and gives its origin. */
-export async function startStore (t) {
+export async function startStore(t) {
   const folder = await mkdtemp(join(tmpdir(), 'laniakea-docs-'))
   const config = readConfig({ DATABASE_URL: `sqlite:${join(folder, 'store.sqlite')}` })
   await setUpDatabase(config)

@@ -13,4 +13,7 @@ defineRepositories<{ user: { id: number } }>()({ user: { key: 'uuid' } })
 // @ts-expect-error the default is not a boolean
 defineSettings('Preferences', { dark: setting.boolean({ default: 1 }) })
 
-Fastify().register(laniakea, { api }).register(docs).get('/', { version: true }, async (request) => request.apiVersion)
+Fastify()
+  .register(laniakea, { api })
+  .register(docs)
+  .get('/', { version: true }, async (request) => request.apiVersion)

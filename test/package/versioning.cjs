@@ -2,7 +2,12 @@ const assert = require('node:assert/strict')
 const { defineSettings, setting } = require('fastify-laniakea/settings')
 const build = require('./app.cjs')
 
-assert.equal(defineSettings('Preferences', { dark: setting.boolean({ default: true }) }).of({}).get('dark'), true)
+assert.equal(
+  defineSettings('Preferences', { dark: setting.boolean({ default: true }) })
+    .of({})
+    .get('dark'),
+  true
+)
 
 build().then(async (app) => {
   assert.equal((await app.inject('/v1/me')).body, '{"login":"ada"}')

@@ -6,7 +6,10 @@ import { connect } from '../support/databases.js'
 const [url, ...names] = process.argv.slice(2)
 const db = connect(url)
 const people = defineRepositories()({ person: { key: 'id' } }).person.using(db)
-const Share = defineSettings('Share', Object.fromEntries(names.map((name) => [name, setting.integer({ default: 0 })])))
+const Share = defineSettings(
+  'Share',
+  Object.fromEntries(names.map((name) => [name, setting.integer({ default: 0 })]))
+)
 
 process.on('message', async (id) => {
   await Promise.all(names.map((name) => Share.ofRow(people, id).fill({ [name]: id })))

@@ -13,16 +13,18 @@ const SERVERS = {
 }
 
 /** A Kysely instance with the drivers' stock settings. */
-export function connect (url, config = {}) {
+export function connect(url, config = {}) {
   const dialect = url.startsWith('sqlite:')
     ? new SqliteDialect({ database: new Sqlite(url.slice('sqlite:'.length)) })
     : url.startsWith('postgres:')
-      ? new PostgresDialect({ pool: new pg.Pool({ connectionString: url, max: 5 }).on('error', () => {}) })
+      ? new PostgresDialect({
+          pool: new pg.Pool({ connectionString: url, max: 5 }).on('error', () => {})
+        })
       : new MysqlDialect({ pool: mysql.createPool({ uri: url, connectionLimit: 5 }) })
   return new Kysely({ dialect, ...config })
 }
 
-async function onServer (dialect, statement) {
+async function onServer(dialect, statement) {
   if (dialect === 'mysql') {
     const connection = mysql.createConnection(SERVERS.mysql).promise()
     await connection.query(statement).finally(() => connection.destroy())
@@ -33,21 +35,28 @@ async function onServer (dialect, statement) {
   await client.query(statement).finally(() => client.end())
 }
 
-async function createDatabase (dialect) {
+async function createDatabase(dialect) {
   if (dialect === 'sqlite') {
     const folder = mkdtempSync(join(tmpdir(), 'laniakea-'))
-    return { url: `sqlite:${join(folder, 'test.sqlite')}`, drop: async () => rmSync(folder, { recursive: true }) }
+    return {
+      url: `sqlite:${join(folder, 'test.sqlite')}`,
+      drop: async () => rmSync(folder, { recursive: true })
+    }
   }
   const name = `laniakea_test_${randomBytes(6).toString('hex')}`
-  await onServer(dialect, `create database ${name}${dialect === 'mysql' ? ' character set utf8mb4' : ''}`)
+  await onServer(
+    dialect,
+    `create database ${name}${dialect === 'mysql' ? ' character set utf8mb4' : ''}`
+  )
   return {
     url: Object.assign(new URL(SERVERS[dialect]), { pathname: `/${name}` }).href,
-    drop: () => onServer(dialect, `drop database ${name}${dialect === 'postgres' ? ' with (force)' : ''}`)
+    drop: () =>
+      onServer(dialect, `drop database ${name}${dialect === 'postgres' ? ' with (force)' : ''}`)
   }
 }
 
 /** Runs a suite as a subtest on a new, empty database of each kind: `suite(t, { dialect, url, db })`. */
-export function eachDatabase (t, suite, dialects = ['sqlite', 'postgres', 'mysql']) {
+export function eachDatabase(t, suite, dialects = ['sqlite', 'postgres', 'mysql']) {
   for (const dialect of dialects) {
     t.test(dialect, async (t) => {
       let database

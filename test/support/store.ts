@@ -5,7 +5,7 @@ import { readConfig } from '../../examples/store/config.js'
 import { setUpDatabase } from '../../examples/store/setup.js'
 
 /** The store on a database, with its sample or another data file, closed when the test ends. */
-export async function createStore (t, url, data = '') {
+export async function createStore(t, url, data = '') {
   const config = readConfig({ DATABASE_URL: url, STORE_DATA: data, LOG_LEVEL: 'silent' })
   await setUpDatabase(config)
   const app = await buildStore(config)
@@ -15,9 +15,13 @@ export async function createStore (t, url, data = '') {
 }
 
 /** Runs a program of examples/ until it prints its address, or ends. */
-export async function runExample (t, file, env = {}) {
-  const child = spawn(process.execPath, ['--import', 'tsx', file], { env: { PATH: process.env.PATH, PORT: '0', ...env } })
-  t.teardown(() => { child.kill('SIGKILL') })
+export async function runExample(t, file, env = {}) {
+  const child = spawn(process.execPath, ['--import', 'tsx', file], {
+    env: { PATH: process.env.PATH, PORT: '0', ...env }
+  })
+  t.teardown(() => {
+    child.kill('SIGKILL')
+  })
   const ended = once(child, 'close')
   let output = ''
   const origin = await new Promise((resolve) => {

@@ -3,11 +3,21 @@ import { Type, type Static } from '@sinclair/typebox'
 import type { TypeBoxTypeProvider } from '@fastify/type-provider-typebox'
 import { defineApi, type Input, type Output } from 'fastify-laniakea'
 
-type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends (<T>() => T extends B ? 1 : 2) ? true : false
-declare function exactly<Expected> (): <Actual>(value: Actual, ...mismatch: Same<Actual, Expected> extends true ? [] : [never]) => void
+type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
+declare function exactly<Expected>(): <Actual>(
+  value: Actual,
+  ...mismatch: Same<Actual, Expected> extends true ? [] : [never]
+) => void
 
-interface Draft { name: string, cents: number }
-interface Row extends Draft { id: number, note: string | null, isLive: boolean }
+interface Draft {
+  name: string
+  cents: number
+}
+interface Row extends Draft {
+  id: number
+  note: string | null
+  isLive: boolean
+}
 declare const row: Row
 
 const api = defineApi({ versions: ['v1', 'v2', 'v3'], default: 'v2' })
@@ -30,12 +40,13 @@ api.input<Draft>('Draft').version('v2', { schema: Priced }).version('v0', { sche
 
 // map and migrate are typed by the model and by both schemas
 
-const NewProduct = api.input<Draft>('NewProduct')
+const NewProduct = api
+  .input<Draft>('NewProduct')
   .version('v3', { schema: Priced })
   .version('v2', {
     schema: Titled,
     migrate: (v2, context) => {
-      exactly<{ title: string, dollars: number }>()(v2)
+      exactly<{ title: string; dollars: number }>()(v2)
       exactly<'v1' | 'v2' | 'v3'>()(context.version)
       exactly<string | undefined>()(context.request?.url)
       return { name: v2.title, cents: v2.dollars * 100 }
@@ -43,7 +54,8 @@ const NewProduct = api.input<Draft>('NewProduct')
   })
   .version('v1', { schema: Named, migrate: (v1) => ({ title: v1.name, dollars: 0 }) })
 
-const Product = api.output<Row>('Product')
+const Product = api
+  .output<Row>('Product')
   .version('v3', {
     schema: Titled,
     map: (model) => {
@@ -54,7 +66,7 @@ const Product = api.output<Row>('Product')
   .version('v1', {
     schema: Named,
     migrate: (v3) => {
-      exactly<{ title: string, dollars: number }>()(v3)
+      exactly<{ title: string; dollars: number }>()(v3)
       return { name: v3.title }
     }
   })
@@ -67,7 +79,10 @@ const chainedInput = input.version('v2', { schema: Priced })
 // @ts-expect-error dollars is missing
 output.version('v1', { schema: Titled, map: (model) => ({ title: model.name }) })
 // @ts-expect-error dollars is no string
-output.version('v1', { schema: Titled, map: (model) => ({ title: model.name, dollars: model.name }) })
+output.version('v1', {
+  schema: Titled,
+  map: (model) => ({ title: model.name, dollars: model.name })
+})
 // @ts-expect-error the note may be null
 output.version('v1', { schema: Named, map: (model) => ({ name: model.note }) })
 // @ts-expect-error a map is synchronous
@@ -87,7 +102,10 @@ output.version('v1', { schema: Named, migrate: () => ({ name: '' }) })
 // @ts-expect-error nothing is chained before
 input.version('v1', { schema: Priced, migrate: () => ({ name: '', cents: 0 }) })
 // @ts-expect-error migrate gets the newer wire shape, not the model
-chainedOutput.version('v1', { schema: Titled, migrate: (v2) => ({ title: v2.name, dollars: v2.cents }) })
+chainedOutput.version('v1', {
+  schema: Titled,
+  migrate: (v2) => ({ title: v2.name, dollars: v2.cents })
+})
 // @ts-expect-error migrate must give the newer wire shape
 chainedInput.version('v1', { schema: Titled, migrate: (v1) => v1 })
 // @ts-expect-error one or the other
@@ -99,7 +117,10 @@ output.version('v1', { map: () => ({ name: '' }) })
 
 // Literals, enums, tuples, optional and nullable fields need no `as const`
 
-enum Size { Small = 'small', Large = 'large' }
+enum Size {
+  Small = 'small',
+  Large = 'large'
+}
 const Rich = Type.Object({
   kind: Type.Literal('product'),
   state: Type.Union([Type.Literal('live'), Type.Literal('hidden')]),
@@ -111,23 +132,98 @@ const Rich = Type.Object({
 })
 output.version('v1', {
   schema: Rich,
-  map: (model) => ({ kind: 'product', state: model.isLive ? 'live' : 'hidden', size: Size.Small, pair: [1, ''], tags: [{ sale: true }], note: model.note, hint: model.note ?? undefined })
+  map: (model) => ({
+    kind: 'product',
+    state: model.isLive ? 'live' : 'hidden',
+    size: Size.Small,
+    pair: [1, ''],
+    tags: [{ sale: true }],
+    note: model.note,
+    hint: model.note ?? undefined
+  })
 })
-output.version('v1', { schema: Rich, map: () => ({ kind: 'product', state: 'live', size: Size.Small, pair: [1, ''], tags: [{ sale: true }], note: null }) })
-output.version('v1', { schema: Rich, map: (model: Row) => ({ kind: 'product', state: 'live', size: Size.Small, pair: [1, ''], tags: [], note: model.note }) })
-output.version('v1', { map: ({ note }) => ({ kind: 'product', state: 'live', size: Size.Small, pair: [1, ''], tags: [], note }), schema: Rich })
-output.version('v1', { schema: Type.Object({ kind: Type.Literal('a') }), map (model) { return { kind: 'a', name: model.name } } })
+output.version('v1', {
+  schema: Rich,
+  map: () => ({
+    kind: 'product',
+    state: 'live',
+    size: Size.Small,
+    pair: [1, ''],
+    tags: [{ sale: true }],
+    note: null
+  })
+})
+output.version('v1', {
+  schema: Rich,
+  map: (model: Row) => ({
+    kind: 'product',
+    state: 'live',
+    size: Size.Small,
+    pair: [1, ''],
+    tags: [],
+    note: model.note
+  })
+})
+output.version('v1', {
+  map: ({ note }) => ({
+    kind: 'product',
+    state: 'live',
+    size: Size.Small,
+    pair: [1, ''],
+    tags: [],
+    note
+  }),
+  schema: Rich
+})
+output.version('v1', {
+  schema: Type.Object({ kind: Type.Literal('a') }),
+  map(model) {
+    return { kind: 'a', name: model.name }
+  }
+})
 output.version('v1', { schema: Type.Literal('gone'), map: () => 'gone' })
-chainedOutput.version('v1', { schema: Rich, migrate: (v2) => ({ kind: 'product', state: 'live', size: Size.Large, pair: [1, v2.name], tags: [], note: null }) })
-api.input<{ state: 'live' | 'hidden' }>('State').version('v1', { schema: Type.Boolean(), map: (isLive) => ({ state: isLive ? 'live' : 'hidden' }) })
+chainedOutput.version('v1', {
+  schema: Rich,
+  migrate: (v2) => ({
+    kind: 'product',
+    state: 'live',
+    size: Size.Large,
+    pair: [1, v2.name],
+    tags: [],
+    note: null
+  })
+})
+api
+  .input<{ state: 'live' | 'hidden' }>('State')
+  .version('v1', {
+    schema: Type.Boolean(),
+    map: (isLive) => ({ state: isLive ? 'live' : 'hidden' })
+  })
 // @ts-expect-error not one of the literals
-output.version('v1', { schema: Rich, map: (model) => ({ kind: 'product', state: 'gone', size: Size.Small, pair: [1, ''], tags: [], note: model.note }) })
+output.version('v1', {
+  schema: Rich,
+  map: (model) => ({
+    kind: 'product',
+    state: 'gone',
+    size: Size.Small,
+    pair: [1, ''],
+    tags: [],
+    note: model.note
+  })
+})
 
 // The outer map hands over the inner model
 
 const Shelf = api.output<{ rows: Row[] }>('Shelf')
-const ShelfV1 = Type.Object({ first: Type.Optional(Product), all: Type.Array(Product), next: Type.Union([Shelf, Type.Null()]) })
-Shelf.version('v1', { schema: ShelfV1, map: ({ rows }) => ({ first: rows[0], all: rows, next: null }) })
+const ShelfV1 = Type.Object({
+  first: Type.Optional(Product),
+  all: Type.Array(Product),
+  next: Type.Union([Shelf, Type.Null()])
+})
+Shelf.version('v1', {
+  schema: ShelfV1,
+  map: ({ rows }) => ({ first: rows[0], all: rows, next: null })
+})
 // @ts-expect-error a wire value is no model
 Shelf.version('v1', { schema: ShelfV1, map: () => ({ all: [{ name: '' }], next: null }) })
 exactly<Row>()({} as Static<typeof Product>)
@@ -165,24 +261,32 @@ NewProduct.render('v1', row)
 const app = Fastify().withTypeProvider<TypeBoxTypeProvider>()
 const Search = api.input<{ text: string }>('Search')
 
-app.post('/products', {
-  schema: { body: NewProduct, querystring: Search, response: { 200: Type.Object({ data: Type.Array(Product) }), 201: Product } }
-}, async (request, reply) => {
-  exactly<Draft>()(request.body)
-  exactly<{ text: string }>()(request.query)
-  exactly<Draft>()(request.resolve(NewProduct).parse({}))
-  request.resolve(Product).render(row)
-  // @ts-expect-error a wire field
-  console.log(request.body.title)
-  // @ts-expect-error not the model
-  request.resolve(Product).render(request.body)
-  // @ts-expect-error a wire value
-  reply.code(201).send({ title: '', dollars: 1 })
-  // @ts-expect-error another model
-  reply.code(200).send({ data: [request.body] })
-  reply.code(200).send({ data: [row] })
-  return reply.code(201).send(row)
-})
+app.post(
+  '/products',
+  {
+    schema: {
+      body: NewProduct,
+      querystring: Search,
+      response: { 200: Type.Object({ data: Type.Array(Product) }), 201: Product }
+    }
+  },
+  async (request, reply) => {
+    exactly<Draft>()(request.body)
+    exactly<{ text: string }>()(request.query)
+    exactly<Draft>()(request.resolve(NewProduct).parse({}))
+    request.resolve(Product).render(row)
+    // @ts-expect-error a wire field
+    console.log(request.body.title)
+    // @ts-expect-error not the model
+    request.resolve(Product).render(request.body)
+    // @ts-expect-error a wire value
+    reply.code(201).send({ title: '', dollars: 1 })
+    // @ts-expect-error another model
+    reply.code(200).send({ data: [request.body] })
+    reply.code(200).send({ data: [row] })
+    return reply.code(201).send(row)
+  }
+)
 
 app.get('/products/1', { schema: { response: { 200: Product } } }, async () => row)
 // @ts-expect-error a wire value

@@ -6,23 +6,39 @@ import type { ErrorDetails } from '../../types/plugin.js'
 
 const api = defineApi({
   versions: ['v1', 'v2'],
-  lifecycle: { v1: { deprecated: new Date(), sunset: '2027-01-01T00:00:00Z', links: { sunset: '/when' }, announceOnly: true } }
+  lifecycle: {
+    v1: {
+      deprecated: new Date(),
+      sunset: '2027-01-01T00:00:00Z',
+      links: { sunset: '/when' },
+      announceOnly: true
+    }
+  }
 })
 // @ts-expect-error the API has no such version
 defineApi({ versions: ['v1'], lifecycle: { v2: { retired: true } } })
 // @ts-expect-error a number could be seconds or milliseconds
 defineApi({ versions: ['v1'], lifecycle: { v1: { sunset: 1798761600 } } })
 
-const Failure = api.output<ErrorDetails>('Failure')
-  .version('v1', { schema: Type.Object({ reason: Type.String() }), map: (error) => ({ reason: error.code }) })
+const Failure = api
+  .output<ErrorDetails>('Failure')
+  .version('v1', {
+    schema: Type.Object({ reason: Type.String() }),
+    map: (error) => ({ reason: error.code })
+  })
 const Item = api.output<{ name: string }>('Item')
 
 const app = Fastify().withTypeProvider<TypeBoxTypeProvider>()
 app.register(laniakea, {
   api,
-  select: { path: true, mediaType: { vendor: 'shop' }, pin: async (request) => request.headers.authorization },
+  select: {
+    path: true,
+    mediaType: { vendor: 'shop' },
+    pin: async (request) => request.headers.authorization
+  },
   errorFormats: { v1: 'problem', v2: Failure },
-  translateError: (error, request) => request.headers['accept-language'] === 'de' ? error.code : undefined,
+  translateError: (error, request) =>
+    request.headers['accept-language'] === 'de' ? error.code : undefined,
   clock: () => new Date()
 })
 // @ts-expect-error no such format

@@ -1,7 +1,9 @@
 import Fastify from 'fastify'
 import { defineApi } from 'fastify-laniakea'
 
-interface Mailer { send (to: string): Promise<void> }
+interface Mailer {
+  send(to: string): Promise<void>
+}
 declare const mailer: Mailer
 
 const api = defineApi({ versions: ['v1', 'v2'] })
@@ -14,11 +16,19 @@ const Pool = api.token<Promise<{ size: number }>>('Pool')
 const app = Fastify()
 
 app.laniakea.bind(MailerToken, () => mailer)
-app.laniakea.bind(MailerToken, { v1: mailer, v2: (request) => ({ send: async (to) => request.log.info(to) }) })
+app.laniakea.bind(MailerToken, {
+  v1: mailer,
+  v2: (request) => ({ send: async (to) => request.log.info(to) })
+})
 app.laniakea.bind(IsStrict, { v1: false, v2: true })
-app.laniakea.bind(Mode, { v1: 'fast', v2: (request) => request.resolve(IsStrict) ? 'safe' : 'fast' })
+app.laniakea.bind(Mode, {
+  v1: 'fast',
+  v2: (request) => (request.resolve(IsStrict) ? 'safe' : 'fast')
+})
 app.laniakea.bind(Format, { v1: () => (cents) => cents.toFixed() })
-app.laniakea.bind(Pool, async ({ resolve }) => ({ size: resolve(IsStrict) ? 1 : 10 }), { lifetime: 'app' })
+app.laniakea.bind(Pool, async ({ resolve }) => ({ size: resolve(IsStrict) ? 1 : 10 }), {
+  lifetime: 'app'
+})
 
 // @ts-expect-error no such version
 app.laniakea.bind(MailerToken, { v3: () => mailer })

@@ -11,21 +11,25 @@ const SUCCESSES = 25
 const FAILURES = CLIENTS_PER_STREAM
 
 /** The primary stops, then the replica; then both start again. Reads and writes go on throughout, in both processes. */
-export async function restart (parts) {
+export async function restart(parts) {
   for (const mode of ['fast', 'immediate']) await restartUnderLoad(parts, mode)
 }
 
-async function restartUnderLoad ({ stores, primary, replica, replicated, pooled, say }, mode) {
+async function restartUnderLoad({ stores, primary, replica, replicated, pooled, say }, mode) {
   const run = randomUUID()
-  const streams = stores.flatMap((store) => ['read', 'write'].map((kind) => ({ store, kind, successes: 0, failures: 0 })))
-  const [reads, writes] = ['read', 'write'].map((kind) => streams.filter((stream) => stream.kind === kind))
+  const streams = stores.flatMap((store) =>
+    ['read', 'write'].map((kind) => ({ store, kind, successes: 0, failures: 0 }))
+  )
+  const [reads, writes] = ['read', 'write'].map((kind) =>
+    streams.filter((stream) => stream.kind === kind)
+  )
   const acknowledged = new Map()
   const statuses = {}
   let serial = 0
   let slowestFailure = 0
   let isDone = false
 
-  async function sendOne (stream) {
+  async function sendOne(stream) {
     const name = `${run} ${serial++}`
     const start = performance.now()
     const { status, text } = await (stream.kind === 'read'
@@ -39,7 +43,11 @@ async function restartUnderLoad ({ stores, primary, replica, replicated, pooled,
       Object.assign(stream, { successes: 0, failures: stream.failures + 1 })
       return
     }
-    assert.equal(status, stream.kind === 'read' ? 200 : 201, `A ${stream.kind} gave ${status}: ${text}`)
+    assert.equal(
+      status,
+      stream.kind === 'read' ? 200 : 201,
+      `A ${stream.kind} gave ${status}: ${text}`
+    )
     if (stream.kind === 'read') assert(body.data.length > 0, 'A read gave an empty page')
     else acknowledged.set(body.id, name)
     Object.assign(stream, { successes: stream.successes + 1, failures: 0 })
@@ -51,12 +59,16 @@ async function restartUnderLoad ({ stores, primary, replica, replicated, pooled,
     return !isDone
   })
   let hasLoadFailed = false
-  load.catch(() => { hasLoadFailed = true })
+  load.catch(() => {
+    hasLoadFailed = true
+  })
 
   /** Waits for fresh replies of one sort on each of the streams. */
-  async function see (what, chosen, sort, count) {
+  async function see(what, chosen, sort, count) {
     for (const stream of chosen) stream[sort] = 0
-    await until(what, () => hasLoadFailed ? load : chosen.every((stream) => stream[sort] >= count))
+    await until(what, () =>
+      hasLoadFailed ? load : chosen.every((stream) => stream[sort] >= count)
+    )
   }
 
   let recovery
@@ -83,19 +95,37 @@ async function restartUnderLoad ({ stores, primary, replica, replicated, pooled,
   }
 
   const seconds = (ms) => `${(ms / 1000).toFixed(1)} s`
-  say(`${mode} shutdown: ${Object.entries(statuses).map(([status, count]) => `${count} × ${status}`).join(', ')}; the slowest failure took ${seconds(slowestFailure)}`)
-  say(`  both processes lived, and served reads and writes ${seconds(recovery)} after the servers were back`)
+  say(
+    `${mode} shutdown: ${Object.entries(statuses)
+      .map(([status, count]) => `${count} × ${status}`)
+      .join(', ')}; the slowest failure took ${seconds(slowestFailure)}`
+  )
+  say(
+    `  both processes lived, and served reads and writes ${seconds(recovery)} after the servers were back`
+  )
 
   await replicated()
   for (const [name, server] of Object.entries({ primary, replica })) {
-    const rows = await server.query('select uuid, name from product where starts_with(name, $1)', [run])
+    const rows = await server.query('select uuid, name from product where starts_with(name, $1)', [
+      run
+    ])
     const present = rows.filter((row) => acknowledged.get(row.uuid) === row.name).length
-    say(`  the ${name} holds ${present} of ${acknowledged.size} acknowledged writes (${beforeStop} from before the stop), and ${rows.length - present} that got a 5xx`)
+    say(
+      `  the ${name} holds ${present} of ${acknowledged.size} acknowledged writes (${beforeStop} from before the stop), and ${rows.length - present} that got a 5xx`
+    )
     assert.equal(present, acknowledged.size, `The ${name} lost acknowledged writes`)
-    assert.equal(new Set(rows.map((row) => row.name)).size, rows.length, `The ${name} holds a write twice`)
+    assert.equal(
+      new Set(rows.map((row) => row.name)).size,
+      rows.length,
+      `The ${name} holds a write twice`
+    )
   }
 
   if (pooled) return
-  for (const store of stores) assert((await store.ask('prepared')).some((count) => count > 0), 'No statement was prepared on the new connections')
+  for (const store of stores)
+    assert(
+      (await store.ask('prepared')).some((count) => count > 0),
+      'No statement was prepared on the new connections'
+    )
   say('  both processes have prepared their statements again')
 }

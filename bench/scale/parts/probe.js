@@ -19,7 +19,7 @@ const openPools = () => [...pools].filter((pool) => !pool.ending)
 const total = (count) => openPools().reduce((sum, pool) => sum + count(pool), 0)
 
 const answers = {
-  heap () {
+  heap() {
     // The second collection takes what the first one's weak callbacks let go.
     globalThis.gc()
     globalThis.gc()
@@ -35,12 +35,18 @@ const answers = {
   }),
 
   /** The server shows a session's prepared statements to that session alone, so each idle connection is asked. */
-  async prepared () {
-    const clients = await Promise.all(openPools().flatMap((pool) => Array.from({ length: pool.idleCount }, () => pool.connect())))
-    return Promise.all(clients.map(async (client) => {
-      const { rows } = await client.query('select count(*)::int from pg_prepared_statements').finally(() => client.release())
-      return rows[0].count
-    }))
+  async prepared() {
+    const clients = await Promise.all(
+      openPools().flatMap((pool) => Array.from({ length: pool.idleCount }, () => pool.connect()))
+    )
+    return Promise.all(
+      clients.map(async (client) => {
+        const { rows } = await client
+          .query('select count(*)::int from pg_prepared_statements')
+          .finally(() => client.release())
+        return rows[0].count
+      })
+    )
   }
 }
 

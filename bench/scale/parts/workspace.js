@@ -1,6 +1,16 @@
 import { execFileSync, spawn } from 'node:child_process'
 import { randomInt } from 'node:crypto'
-import { chownSync, closeSync, existsSync, mkdtempSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import {
+  chownSync,
+  closeSync,
+  existsSync,
+  mkdtempSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync
+} from 'node:fs'
 import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { delimiter, join } from 'node:path'
@@ -11,22 +21,35 @@ const DEBIAN_POSTGRES = '/usr/lib/postgresql'
 const STOP_TIMEOUT_MS = 10_000
 
 /** Debian keeps PostgreSQL's server programs, and for most users PgBouncer, off the PATH. */
-export function findProgram (name, debianPackage) {
-  const versions = existsSync(DEBIAN_POSTGRES) ? readdirSync(DEBIAN_POSTGRES).sort((a, b) => b - a) : []
-  const folders = [...versions.map((version) => join(DEBIAN_POSTGRES, version, 'bin')), ...(process.env.PATH ?? '').split(delimiter), '/usr/sbin']
+export function findProgram(name, debianPackage) {
+  const versions = existsSync(DEBIAN_POSTGRES)
+    ? readdirSync(DEBIAN_POSTGRES).sort((a, b) => b - a)
+    : []
+  const folders = [
+    ...versions.map((version) => join(DEBIAN_POSTGRES, version, 'bin')),
+    ...(process.env.PATH ?? '').split(delimiter),
+    '/usr/sbin'
+  ]
   const found = folders.map((folder) => join(folder, name)).find((path) => existsSync(path))
-  if (found === undefined) throw new Error(`The program ${name} is missing. Put it on the PATH, or on Debian run: apt-get install ${debianPackage}`)
+  if (found === undefined)
+    throw new Error(
+      `The program ${name} is missing. Put it on the PATH, or on Debian run: apt-get install ${debianPackage}`
+    )
   return found
 }
 
 /** PostgreSQL and PgBouncer refuse to run as root. */
-function serverUser () {
+function serverUser() {
   if (process.getuid() !== 0) return {}
   try {
-    const [uid, gid] = ['-u', '-g'].map((flag) => Number(execFileSync('id', [flag, 'postgres'], { stdio: 'pipe' })))
+    const [uid, gid] = ['-u', '-g'].map((flag) =>
+      Number(execFileSync('id', [flag, 'postgres'], { stdio: 'pipe' }))
+    )
     return { uid, gid }
   } catch {
-    throw new Error('As root, the servers run as the user postgres, and there is none. Run this as another user')
+    throw new Error(
+      'As root, the servers run as the user postgres, and there is none. Run this as another user'
+    )
   }
 }
 
@@ -38,28 +61,30 @@ export class Workspace {
   #ports = new Set()
   #closing
 
-  #own (path) {
+  #own(path) {
     if (this.#user.uid !== undefined) chownSync(path, this.#user.uid, this.#user.gid)
     return path
   }
 
-  path (name) {
+  path(name) {
     return join(this.#folder, name)
   }
 
-  write (name, text) {
+  write(name, text) {
     writeFileSync(this.path(name), text, { mode: 0o600 })
     return this.#own(this.path(name))
   }
 
   /** Below the range that the system hands out, so that no other program is given it while its server is down. */
-  async freePort () {
+  async freePort() {
     while (true) {
       const port = randomInt(20_000, 30_000)
       if (this.#ports.has(port)) continue
       this.#ports.add(port)
       const isFree = await new Promise((resolve, reject) => {
-        const server = createServer().on('error', (error) => error.code === 'EADDRINUSE' ? resolve(false) : reject(error))
+        const server = createServer().on('error', (error) =>
+          error.code === 'EADDRINUSE' ? resolve(false) : reject(error)
+        )
         server.listen(port, HOST, () => server.close(() => resolve(true)))
       })
       if (isFree) return port
@@ -67,7 +92,12 @@ export class Workspace {
   }
 
   /** Starts a process with none of the caller's PG variables, which could point it at another server. */
-  start (name, program, args, { env, stopSignal = 'SIGTERM', spawnOptions = this.#user, ipc = false } = {}) {
+  start(
+    name,
+    program,
+    args,
+    { env, stopSignal = 'SIGTERM', spawnOptions = this.#user, ipc = false } = {}
+  ) {
     if (this.#closing !== undefined) throw new Error('The run is ending')
     const logPath = this.path(`${name}.log`)
     const log = openSync(logPath, 'a')
@@ -75,7 +105,7 @@ export class Workspace {
     const child = spawn(program, args, {
       cwd: this.#folder,
       env: { PATH: process.env.PATH, ...env },
-      stdio: ['ignore', log, log, ...ipc ? ['ipc'] : []],
+      stdio: ['ignore', log, log, ...(ipc ? ['ipc'] : [])],
       detached: true,
       ...spawnOptions
     })
@@ -83,22 +113,32 @@ export class Workspace {
 
     let outcome
     const ended = new Promise((resolve) => {
-      child.on('error', (error) => resolve(outcome = error.message)).on('exit', (code, signal) => resolve(outcome = signal ?? code))
+      child
+        .on('error', (error) => resolve((outcome = error.message)))
+        .on('exit', (code, signal) => resolve((outcome = signal ?? code)))
     })
-    const failure = () => new Error(`${name} ended with ${outcome}:\n${readFileSync(logPath, 'utf8').trimEnd().split('\n').slice(-15).join('\n')}`)
+    const failure = () =>
+      new Error(
+        `${name} ended with ${outcome}:\n${readFileSync(logPath, 'utf8').trimEnd().split('\n').slice(-15).join('\n')}`
+      )
     const started = {
       child,
-      assertAlive () {
+      assertAlive() {
         if (outcome !== undefined) throw failure()
       },
-      async succeeded () {
-        if (await ended !== 0) throw failure()
+      async succeeded() {
+        if ((await ended) !== 0) throw failure()
       },
-      ready: (test) => until(`${name} to start`, () => {
-        started.assertAlive()
-        return test().catch(() => false)
-      }, 60_000),
-      async stop (signal = stopSignal) {
+      ready: (test) =>
+        until(
+          `${name} to start`,
+          () => {
+            started.assertAlive()
+            return test().catch(() => false)
+          },
+          60_000
+        ),
+      async stop(signal = stopSignal) {
         child.kill(signal)
         const timer = setTimeout(() => child.kill('SIGKILL'), STOP_TIMEOUT_MS)
         await ended
@@ -109,7 +149,7 @@ export class Workspace {
     return started
   }
 
-  close () {
+  close() {
     this.#closing ??= (async () => {
       for (const started of this.#processes.toReversed()) await started.stop()
       rmSync(this.#folder, { recursive: true, force: true, maxRetries: 5 })

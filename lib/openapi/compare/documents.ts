@@ -9,16 +9,16 @@ import { compareSecurity, waysInto } from './security.js'
 import { compareTerms } from './terms.js'
 
 /** What a client written for `before` meets in `after`. Both are documents as `app.laniakea.openapi()` builds them. */
-export function compareDocuments (before: OpenApiDocument, after: OpenApiDocument): Finding[] {
+export function compareDocuments(before: OpenApiDocument, after: OpenApiDocument): Finding[] {
   return compareWithMeanings(before, after).filter(({ kind }) => kind !== 'meaning')
 }
 
 /** Also finds the fields whose description has changed. */
-export function compareWithMeanings (before: OpenApiDocument, after: OpenApiDocument): Finding[] {
+export function compareWithMeanings(before: OpenApiDocument, after: OpenApiDocument): Finding[] {
   const requests = new Schemas('request', before, after)
   const replies = new Schemas('reply', before, after)
 
-  function compare ({ old, current, rivals }: Pair): Finding[] {
+  function compare({ old, current, rivals }: Pair): Finding[] {
     if (old === undefined) return [compareNew(current!, rivals)]
     if (current === undefined) return [removal()]
     return [
@@ -33,24 +33,38 @@ export function compareWithMeanings (before: OpenApiDocument, after: OpenApiDocu
   return pairEndpoints(before, after).flatMap((pair) => {
     const endpoint = (pair.old ?? pair.current)!
     const label = pair.rivals.length === 0 ? '' : constraintsIn(endpoint).join(', ')
-    const findings = compare(pair).map((found) => label === '' ? found : { ...found, reason: `${found.reason} (with ${label})` })
+    const findings = compare(pair).map((found) =>
+      label === '' ? found : { ...found, reason: `${found.reason} (with ${label})` }
+    )
     return within({ route: `${endpoint.method.toUpperCase()} ${endpoint.path}` }, findings)
   })
 }
 
-function constraintsIn ({ operation }: Endpoint): string[] {
-  return Object.entries(termsIn(operation).constraints ?? {}).map((constraint) => constraint.join(' '))
+function constraintsIn({ operation }: Endpoint): string[] {
+  return Object.entries(termsIn(operation).constraints ?? {}).map((constraint) =>
+    constraint.join(' ')
+  )
 }
 
 /** The router prefers the route with more constraints, so a new one can take over from one that has not changed. It tries a wildcard last. */
-function compareNew (current: Endpoint, rivals: Endpoint[]): Finding {
+function compareNew(current: Endpoint, rivals: Endpoint[]): Finding {
   const mayShadow = rivals
     .filter((rival) => hasWildcard(rival) || !hasWildcard(current))
-    .some((rival) => constraintsIn(rival).every((constraint) => constraintsIn(current).includes(constraint)))
-  return mayShadow ? finding('warning', 'existence', 'is new, and may take requests from a locked route') : addition('request', false)
+    .some((rival) =>
+      constraintsIn(rival).every((constraint) => constraintsIn(current).includes(constraint))
+    )
+  return mayShadow
+    ? finding('warning', 'existence', 'is new, and may take requests from a locked route')
+    : addition('request', false)
 }
 
-function compareNames (before: string | undefined, after: string | undefined): Finding[] {
+function compareNames(before: string | undefined, after: string | undefined): Finding[] {
   if (before === undefined || before === after) return []
-  return [finding('warning', 'other', `changed its operationId from ${before} to ${after ?? 'none'}, which renames it in generated clients`)]
+  return [
+    finding(
+      'warning',
+      'other',
+      `changed its operationId from ${before} to ${after ?? 'none'}, which renames it in generated clients`
+    )
+  ]
 }

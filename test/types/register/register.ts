@@ -5,7 +5,9 @@ import { defineApi } from 'fastify-laniakea'
 export const api = defineApi({ versions: ['v1', 'v2'] })
 
 declare module 'fastify-laniakea' {
-  interface Register { api: typeof api }
+  interface Register {
+    api: typeof api
+  }
 }
 
 const app = Fastify()
