@@ -10,8 +10,9 @@ const LAYERS = {
   resources: ['versions', 'contracts', 'http', 'sql'],
   settings: ['versions', 'contracts', 'sql'],
   openapi: ['versions', 'contracts', 'http'],
+  lock: ['versions', 'contracts', 'http', 'openapi'],
   docs: ['versions', 'http', 'openapi'],
-  cli: ['versions', 'http', 'openapi']
+  cli: ['versions', 'contracts', 'http', 'openapi', 'lock']
 }
 const KNOWS_NO_FASTIFY = ['versions', 'contracts', 'sql']
 const KNOWS_SQL = ['sql', 'resources']
@@ -44,8 +45,12 @@ const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => ({
 }))
 
 export default [
-  ...neostandard({ ts: true, noJsx: true, ignores: resolveIgnoresFromGitignore() }),
+  ...neostandard({ ts: true, noJsx: true, noStyle: true, ignores: resolveIgnoresFromGitignore() }),
   ...layerRules,
+  {
+    files: ['index.ts', 'lib/**', 'examples/**/*.ts'],
+    rules: { 'no-nested-ternary': 'error' }
+  },
   {
     files: ['examples/**'],
     rules: {

@@ -73,14 +73,16 @@ async function run(settings) {
     await cleanUp()
   }
   printSummary(verdicts)
-  if (settings.profile)
+  if (settings.profile) {
     console.log(
       `\nThe profiles are in ${PROFILES}. Profiling slows the contenders, so do not quote these figures.`
     )
+  }
 }
 
-for (const signal of ['SIGINT', 'SIGTERM'])
+for (const signal of ['SIGINT', 'SIGTERM']) {
   process.on(signal, () => cleanUp().finally(() => process.exit(1)))
+}
 
 try {
   const settings = readArguments()

@@ -27,8 +27,9 @@ function addSymbol(symbol) {
       statement.parent !== undefined &&
       ts.isSourceFile(statement.parent) &&
       isOurs(statement.parent)
-    )
+    ) {
       addStatement(statement)
+    }
   }
 }
 
@@ -54,8 +55,9 @@ const lists = entries.map(([specifier, file]) => {
     .sort()
     .join('\n')}`
 })
-for (const source of program.getSourceFiles().filter(isOurs))
+for (const source of program.getSourceFiles().filter(isOurs)) {
   source.statements.filter(ts.isModuleDeclaration).forEach(addStatement)
+}
 
 const texts = [...declarations].map((statement) =>
   printer

@@ -75,8 +75,9 @@ async function checkInstall(project, source) {
     )
   }
   for (const program of ['versioning.js', 'versioning.cjs']) run(project, process.execPath, program)
-  for (const command of ['lock', 'check'])
+  for (const command of ['lock', 'check']) {
     run(project, 'npx', '--no', 'laniakea', command, 'app.cjs')
+  }
 
   install(
     project,
@@ -90,7 +91,7 @@ async function checkInstall(project, source) {
   for (const program of ['subpaths.js', 'subpaths.cjs']) run(project, process.execPath, program)
   await checkReadmeExample(project)
   run(project, 'npx', '--no', 'laniakea', 'diff', 'readme.ts', 'v1', 'v2')
-  for (const program of ['readme.ts', 'types.cts', 'declarations.ts'])
+  for (const program of ['readme.ts', 'types.cts', 'declarations.ts']) {
     run(
       project,
       'npx',
@@ -104,6 +105,7 @@ async function checkInstall(project, source) {
       'nodenext',
       program
     )
+  }
   console.log(`The package works from ${source.startsWith('git') ? 'git' : 'its tarball'}.`)
 }
 
@@ -116,8 +118,9 @@ try {
     run(root, 'npx', '--no', 'attw', tarball, '--format', 'ascii')
   )
   await checkInstall(join(folder, 'from-tarball'), tarball)
-  if (process.argv.includes('--git'))
+  if (process.argv.includes('--git')) {
     await checkInstall(join(folder, 'from-git'), `git+${pathToFileURL(root)}`)
+  }
 } catch (error) {
   console.error(error.stdout ?? '')
   throw error

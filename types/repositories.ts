@@ -7,7 +7,7 @@ import type {
   Selectable,
   Updateable
 } from 'kysely'
-import type { RowPage } from '../lib/sql/paginate.js'
+import type { RowPage } from '../lib/sql/pages/paginate.js'
 import type {
   ColumnName,
   DefinitionOf,

@@ -45,10 +45,11 @@ const PEERS = {
 
 async function loadChinook(engine) {
   const data = process.env.STORE_DATA || inBench('../../shared/chinook/chinook.json')
-  if (!existsSync(data))
+  if (!existsSync(data)) {
     throw new Error(
       `There is no Chinook data at ${data}. Set STORE_DATA to that JSON file, in the form of examples/store/sample.json.`
     )
+  }
   const databaseUrl = await createDatabase(engine)
   const { setUpDatabase } = await import('../dist/store/setup.js')
   await setUpDatabase({ databaseUrl, data })

@@ -9,11 +9,9 @@ export default async function build({ url }) {
   const db = openDatabase(url, true)
   const api = defineApi({ versions: ['v1'] })
   const { item } = defineRepositories()({ item: { key: 'id', columns: ['name', 'score'] } })
-  const Item = api
-    .output('Item')
-    .version('v1', {
-      schema: Type.Object({ id: Type.Integer(), name: Type.String(), score: Type.Integer() })
-    })
+  const Item = api.output('Item').version('v1', {
+    schema: Type.Object({ id: Type.Integer(), name: Type.String(), score: Type.Integer() })
+  })
   const Items = defineResource(api, 'Items', {
     repository: item,
     output: Item,

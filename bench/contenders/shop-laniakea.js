@@ -24,12 +24,10 @@ const NewProduct = api
     migrate: (v1) => ({ name: v1.title, price: v1.price })
   })
 
-const Saved = api
-  .output('Saved')
-  .version('v1', {
-    schema: Type.Object(productFields),
-    map: (product) => ({ id: product.productId, name: product.title, price_cents: product.cents })
-  })
+const Saved = api.output('Saved').version('v1', {
+  schema: Type.Object(productFields),
+  map: (product) => ({ id: product.productId, name: product.title, price_cents: product.cents })
+})
 
 const Seller = api
   .output('Seller')

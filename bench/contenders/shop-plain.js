@@ -28,8 +28,9 @@ const toProduct = (product) => ({
 })
 
 async function create({ body, headers }, reply) {
-  if ((headers['api-version'] ?? 'v2') !== 'v2')
+  if ((headers['api-version'] ?? 'v2') !== 'v2') {
     return reply.code(400).send({ message: 'Unknown version' })
+  }
   reply.code(201).header('api-version', 'v2').header('vary', 'Api-Version')
   const product = save({ title: body.name, cents: Math.round(body.price * 100) })
   return { id: product.productId, name: product.title, price_cents: product.cents }

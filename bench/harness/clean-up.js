@@ -9,10 +9,11 @@ export function onCleanUp(step) {
 /** The last step goes first, so that servers stop before their database is dropped. */
 export function cleanUp() {
   running = running.then(async () => {
-    while (steps.length > 0)
+    while (steps.length > 0) {
       await steps
         .pop()()
         .catch((error) => console.error(`Could not clean up: ${error.message}`))
+    }
   })
   return running
 }

@@ -16,7 +16,8 @@ export function compile(from, to, options) {
 
 export function compileStore() {
   for (const file of readdirSync(inBench('../examples/store'))) {
-    if (file.endsWith('.ts'))
+    if (file.endsWith('.ts')) {
       compile(`../examples/store/${file}`, `dist/store/${file.replace(/ts$/, 'js')}`)
+    }
   }
 }

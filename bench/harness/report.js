@@ -25,8 +25,9 @@ const figure = (value) =>
 
 function printTable(rows) {
   const width = (column) => Math.max(...rows.map((row) => row[column].length))
-  for (const row of rows)
+  for (const row of rows) {
     console.log(`  ${row.map((cell, column) => cell.padEnd(width(column))).join('   ')}`.trimEnd())
+  }
 }
 
 export function versionsOf(folder, names) {

@@ -30,13 +30,16 @@ export async function throughput(comparison, settings) {
   for (let start = 0; start < settings.starts; start++) {
     const servers = await startServers(comparison, contenders, settings)
     const order = start % 2 === 0 ? servers : servers.toReversed()
-    if (settings.warmUp > 0)
-      for (const { origin, request } of order)
+    if (settings.warmUp > 0) {
+      for (const { origin, request } of order) {
         await load(origin, request, Math.max(settings.warmUp, LEAD_IN_SECONDS))
+      }
+    }
     for (const [name, own] of await alternate(order, settings.rounds, (server) =>
       sample(server, settings.seconds)
-    ))
+    )) {
       samples.get(name).push(...own)
+    }
     for (const { child } of servers) await child.stop()
   }
   return samples

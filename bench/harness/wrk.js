@@ -36,7 +36,8 @@ export async function load(origin, { path, method = 'GET', headers = {}, body },
         : error
     })
   const result = JSON.parse(stdout.slice(stdout.lastIndexOf('{')))
-  if (result.failures > 0)
+  if (result.failures > 0) {
     throw new Error(`${result.failures} requests for ${path} failed under load.`)
+  }
   return result
 }

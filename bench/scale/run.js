@@ -34,10 +34,11 @@ function readArguments() {
   const unknown = positionals.find((name) => !Object.hasOwn(CHECKS, name))
   if (unknown !== undefined) throw new Error(`There is no check named "${unknown}".\n${USAGE}`)
   const requests = Number(values.requests)
-  if (!Number.isSafeInteger(requests) || requests < MIN_REQUESTS)
+  if (!Number.isSafeInteger(requests) || requests < MIN_REQUESTS) {
     throw new Error(
       `--requests must be a whole number from ${MIN_REQUESTS}, not "${values.requests}"`
     )
+  }
   return {
     help: values.help,
     requests,
@@ -82,8 +83,9 @@ async function main() {
     await workspace.close()
     process.exit(exitCode)
   }
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
     process.on(signal, () => interrupt(128 + constants.signals[signal], `${signal}: cleaning up.`))
+  }
   process.on('uncaughtException', (error) => interrupt(1, error))
 
   try {

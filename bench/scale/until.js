@@ -6,10 +6,11 @@ export async function until(what, test, timeout = 30_000) {
   while (true) {
     const result = await test()
     if (result) return result
-    if (performance.now() > deadline)
+    if (performance.now() > deadline) {
       throw new Error(
         `Waited ${timeout / 1000} s for ${typeof what === 'function' ? what() : what}`
       )
+    }
     await sleep(50)
   }
 }

@@ -16,12 +16,10 @@ const Genre = api
   .output<Row<Repositories['genre']>>('Genre')
   .version('v1', { schema: Named, map: (genre) => ({ id: genre.genre_id, name: genre.name }) })
 
-const Playlist = api
-  .output<Row<Repositories['playlist']>>('Playlist')
-  .version('v1', {
-    schema: Named,
-    map: (playlist) => ({ id: playlist.playlist_id, name: playlist.name })
-  })
+const Playlist = api.output<Row<Repositories['playlist']>>('Playlist').version('v1', {
+  schema: Named,
+  map: (playlist) => ({ id: playlist.playlist_id, name: playlist.name })
+})
 
 // Albums and tracks hold each other, so both are declared before either is defined.
 export const Album = api.output<Row<Repositories['album']>>('Album')

@@ -13,11 +13,13 @@ export interface Config {
 /** An empty variable counts as not set. */
 export function readConfig(env: NodeJS.ProcessEnv = process.env): Config {
   const port = env.PORT?.trim() || '3000'
-  if (!/^\d+$/.test(port) || Number(port) > 65535)
+  if (!/^\d+$/.test(port) || Number(port) > 65535) {
     throw new Error(`PORT must be a number up to 65535, not "${port}"`)
+  }
   const prepare = env.DATABASE_PREPARE?.toLowerCase() || 'true'
-  if (!['true', 'false', '1', '0'].includes(prepare))
+  if (!['true', 'false', '1', '0'].includes(prepare)) {
     throw new Error(`DATABASE_PREPARE must be true or false, not "${prepare}"`)
+  }
   return {
     host: env.HOST || '127.0.0.1',
     port: Number(port),

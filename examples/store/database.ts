@@ -18,8 +18,9 @@ const CONNECT_TIMEOUT_MS = 5000
 
 export function engineOf(url: string): Engine {
   const engine = ENGINES.get(url.slice(0, url.indexOf(':')))
-  if (engine === undefined)
+  if (engine === undefined) {
     throw new Error('A database URL must start with sqlite:, postgres:// or mysql://')
+  }
   return engine
 }
 

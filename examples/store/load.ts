@@ -22,8 +22,9 @@ export async function loadData(
 ): Promise<boolean> {
   if (!(await isEmpty(db))) return false
   const data = await readDataFile(file)
-  for (const invoice of data.invoice ?? [])
+  for (const invoice of data.invoice ?? []) {
     invoice.invoice_date = toStored(invoice.invoice_date, engine)
+  }
 
   const loaded = await db.transaction().execute(async (transaction) => {
     // Writing the migrations' lock row makes a second process wait here.
@@ -47,7 +48,7 @@ export async function loadData(
     return true
   })
   // The planner needs to know the tables' sizes to choose their indexes.
-  if (loaded)
+  if (loaded) {
     await (
       engine === 'mysql'
         ? sql`analyze table ${sql.join(TABLES.map(sql.table))}`
@@ -55,6 +56,7 @@ export async function loadData(
           ? sql`vacuum analyze`
           : sql`analyze`
     ).execute(db)
+  }
   return loaded
 }
 
@@ -63,8 +65,9 @@ async function isEmpty(db: Kysely<Database>): Promise<boolean> {
     if (
       (await db.selectFrom(table).select(sql.lit(1).as('one')).limit(1).executeTakeFirst()) !==
       undefined
-    )
+    ) {
       return false
+    }
   }
   return true
 }

@@ -95,13 +95,14 @@ async function createTables(db: Kysely<unknown>, engine: Engine): Promise<void> 
   for (const builder of tables) await builder.execute()
 
   for (const [name, indexes] of Object.entries(INDEXES)) {
-    for (const columns of indexes)
+    for (const columns of indexes) {
       await db.schema
         .createIndex(`${name}_by_${columns[0]}`)
         .ifNotExists()
         .on(name)
         .columns(columns)
         .execute()
+    }
   }
 }
 

@@ -12,8 +12,9 @@ const TO_TRY = [
 try {
   const config = readConfig()
   const loaded = await setUpDatabase(config)
-  if (!loaded && process.env.STORE_DATA)
+  if (!loaded && process.env.STORE_DATA) {
     console.log('STORE_DATA was not loaded, because the tables already hold data.')
+  }
 
   const app = await buildStore(config)
   // Closing lets the requests in flight finish. A signal may come twice, from the terminal and from npm.

@@ -43,11 +43,12 @@ const settings: FastifyPluginAsyncTypebox = async (app) => {
     async (request) => {
       const accounts = repositories.account.using(request.resolve(Db))
       const { values, invalid } = await AccountSettings.ofRow(accounts, request.params.id).read()
-      if (invalid.length > 0)
+      if (invalid.length > 0) {
         request.log.warn(
           { account: request.params.id, invalid },
           'Stored settings are no longer valid, and read as their defaults'
         )
+      }
       return values
     }
   )

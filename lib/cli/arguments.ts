@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util'
 import { WrongCall } from '../errors/lock.js'
-import { DEFAULT_LOCK } from '../openapi/lock-file.js'
+import { DEFAULT_LOCK } from '../lock/file.js'
 
 export const USAGE = `Usage: laniakea <command> <app> [options]
 
@@ -81,15 +81,17 @@ export function readArguments(args: string[]): Call | 'help' | 'version' {
     )
   }
   for (const [option, value] of Object.entries(values)) {
-    if (option !== 'timeout' && !expected.options.includes(option))
+    if (option !== 'timeout' && !expected.options.includes(option)) {
       throw new WrongCall(`${command} takes no --${option}`)
+    }
     if (value === '') throw new WrongCall(`--${option} needs a value`)
   }
   const timeout = Number(values.timeout ?? 60)
-  if (!(timeout > 0 && timeout <= MAX_TIMEOUT))
+  if (!(timeout > 0 && timeout <= MAX_TIMEOUT)) {
     throw new WrongCall(
       `--timeout takes a number of seconds above 0 and up to ${MAX_TIMEOUT}, not "${values.timeout}"`
     )
+  }
   return {
     out: 'openapi',
     lock: DEFAULT_LOCK,

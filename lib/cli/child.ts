@@ -1,7 +1,7 @@
 // The process in which the app is loaded: see load.ts.
 import { once } from 'node:events'
 import { inspect } from 'node:util'
-import { snapshotOf } from '../openapi/lock-snapshot.js'
+import { snapshotOf } from '../lock/snapshot.js'
 import { closeApps, findApp } from './find-app.js'
 import type { Answer, Job } from './load.js'
 import { callsForTsx, importModule } from './typescript.js'

@@ -1,10 +1,10 @@
 import { join } from 'node:path'
 import { WrongCall } from '../errors/lock.js'
-import { compareVersions } from '../openapi/compare/versions.js'
-import { requireLock } from '../openapi/lock.js'
-import { compareWithLock, reportOf, toChange } from '../openapi/lock-check.js'
-import { lockOf, printLock, readLock } from '../openapi/lock-file.js'
-import { FOR_COMPARING, type ApiSnapshot } from '../openapi/lock-snapshot.js'
+import { compareVersions } from '../lock/compare/versions.js'
+import { requireLock } from '../lock/check-lock.js'
+import { compareWithLock, reportOf, toChange } from '../lock/check.js'
+import { lockOf, printLock, readLock } from '../lock/file.js'
+import { FOR_COMPARING, type ApiSnapshot } from '../lock/snapshot.js'
 import type { Call } from './arguments.js'
 import { loadApp } from './load.js'
 import { printGuide } from './markdown.js'
@@ -95,8 +95,9 @@ const diff: Command = async (call, { stdout, stderr }) => {
   const api = chooseApi(await loadApp(call, FOR_COMPARING, stderr), call)
   const [from, to] = call.versions.map((name) => {
     const version = api.versions.find((version) => version.name === name)
-    if (version === undefined)
+    if (version === undefined) {
       throw new WrongCall(`${name} is retired, so it has no document to compare`)
+    }
     return version
   })
   const findings = compareVersions(from!.document, to!.document, api.depth)
@@ -113,10 +114,11 @@ function chooseApi(apis: ApiSnapshot[], { api, versions }: Call): ApiSnapshot {
     ({ id, names }) => (api ?? id) === id && versions.every((name) => names.includes(name))
   )
   if (fitting.length === 1) return fitting[0]!
-  if (fitting.length > 1)
+  if (fitting.length > 1) {
     throw new WrongCall(
       `Several APIs have these versions. Choose one with --api: ${fitting.map(({ id }) => id).join(', ')}`
     )
+  }
   const offered = apis
     .map(
       ({ id, names }) =>

@@ -1,7 +1,7 @@
 import { subscribe } from 'node:diagnostics_channel'
 import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import { WrongCall } from '../errors/lock.js'
-import { apiScopesOf, isFastify } from '../openapi/lock-snapshot.js'
+import { apiScopesOf, isFastify } from '../lock/snapshot.js'
 
 const EXPORTS = ['default', 'app', 'build', 'buildApp', 'createApp']
 const NO_ADDRESS = 'http://localhost'
@@ -104,8 +104,9 @@ async function build(exported: Exported): Promise<FastifyInstance> {
     try {
       const app = await (exported.length === 0 ? exported() : exported({}))
       if (isFastify(app)) return app
-      if (!mayBePlugin())
+      if (!mayBePlugin()) {
         throw new WrongCall('the function that it exports must return the Fastify instance')
+      }
     } catch (error) {
       if (!(error instanceof TypeError && mayBePlugin())) throw error
     }

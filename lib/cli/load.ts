@@ -3,7 +3,7 @@ import { statSync } from 'node:fs'
 import { extname, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { AppNotLoaded } from '../errors/lock.js'
-import type { ApiSnapshot, SnapshotOptions } from '../openapi/lock-snapshot.js'
+import type { ApiSnapshot, SnapshotOptions } from '../lock/snapshot.js'
 import { findTsx } from './typescript.js'
 
 export interface Job {

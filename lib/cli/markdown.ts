@@ -1,4 +1,4 @@
-import type { Finding, Severity } from '../openapi/compare/findings.js'
+import type { Finding, Severity } from '../lock/compare/findings.js'
 
 const SECTIONS = {
   breaking: 'What a client must change',

@@ -1,4 +1,4 @@
-import type { Change, LockReport } from '../openapi/lock-check.js'
+import type { Change, LockReport } from '../lock/check.js'
 
 const HEADINGS = {
   compatible: 'Compatible changes',

@@ -17,8 +17,9 @@ export async function run(args: string[], terminal: Terminal): Promise<number> {
   } catch (error) {
     // Even a fault of ours ends in 2, so that 1 always means a breaking change.
     const { code, message, stack } = error as NodeJS.ErrnoException
-    if (args.includes('--json'))
+    if (args.includes('--json')) {
       terminal.stdout.write(`${JSON.stringify({ ok: false, error: { code, message } }, null, 2)}\n`)
+    }
     terminal.stderr.write(
       `laniakea: ${code?.startsWith('LNK_') ? message : stack}\n${error instanceof WrongCall ? 'See laniakea --help.\n' : ''}`
     )

@@ -2,13 +2,13 @@ import type { Ajv } from 'ajv'
 import { InvalidOptions } from '../errors/core.js'
 import { assertOneOf } from '../versions/options.js'
 import type { Version, Versions } from '../versions/versions.js'
-import { bundleSchema, bundleServes, type Bundle } from './bundle.js'
+import { bundleSchema, bundleServes, type Bundle } from './schema/bundle.js'
 import { findContract, type Direction } from './contract.js'
-import { isObject, type JsonSchema, type SchemaObject } from './json-schema.js'
-import { createReader, type Reader } from './reader.js'
-import type { SharedSchemas } from './references.js'
-import { createAjv } from './validator.js'
-import { createWriter, type ReplyCheck, type Writer } from './writer.js'
+import { isObject, type JsonSchema, type SchemaObject } from './schema/json-schema.js'
+import { createReader, type Reader } from './read/reader.js'
+import type { SharedSchemas } from './schema/references.js'
+import { createAjv } from './schema/validator.js'
+import { createWriter, type ReplyCheck, type Writer } from './write/writer.js'
 
 export interface CompilerOptions {
   /** How closely replies are checked against their schemas. Default: `'types'`. */
@@ -39,10 +39,11 @@ export class Compiler {
   constructor(versions: Versions, options: CompilerOptions) {
     const { replyCheck = 'types', ajv, schemas = [] } = options
     assertOneOf('replyCheck', replyCheck, ['types', 'full', 'off'])
-    if (ajv !== undefined && typeof ajv !== 'function')
+    if (ajv !== undefined && typeof ajv !== 'function') {
       throw new InvalidOptions(
         'ajv must be a function that gets the Ajv instance, such as (ajv) => ajv.addFormat(…)'
       )
+    }
     if (
       !Array.isArray(schemas) ||
       !schemas.every((schema) => isObject(schema) && typeof schema.$id === 'string')

@@ -4,7 +4,7 @@ import { assertKnownOptions } from '../versions/options.js'
 import { assertTokenName, findCore, type TokenCore } from '../versions/token.js'
 import type { Version, Versions } from '../versions/versions.js'
 import type { MapContext } from '../../types/contracts.js'
-import { isObject, type SchemaObject } from './json-schema.js'
+import { isObject, type SchemaObject } from './schema/json-schema.js'
 
 export type Direction = 'input' | 'output'
 export type Step = (value: unknown, context: MapContext) => unknown

@@ -1,14 +1,14 @@
-import { InvalidInput } from '../errors/core.js'
+import { InvalidInput } from '../errors/contracts.js'
 import { RetiredVersion } from '../errors/lifecycle.js'
 import { TOKEN } from '../versions/token.js'
 import type { Version } from '../versions/versions.js'
 import type { MapContext } from '../../types/contracts.js'
-import { standalone } from './bundle.js'
+import { standalone } from './schema/bundle.js'
 import type { Compiler } from './compiler.js'
 import type { Contract, Definition, DefinitionOptions } from './contract.js'
-import type { SchemaObject } from './json-schema.js'
-import { copyData } from './reader.js'
-import { Refusal } from './validator.js'
+import type { SchemaObject } from './schema/json-schema.js'
+import { copyData } from './read/reader.js'
+import { Refusal } from './schema/validator.js'
 
 const TYPEBOX_KIND = Symbol.for('TypeBox.Kind')
 
@@ -28,8 +28,9 @@ export function createHandle(contract: Contract, compiler: Compiler): SchemaObje
 
   function convert(version: Version, value: unknown, request?: unknown): unknown {
     const context = { version: version.name, request } as MapContext
-    if (direction === 'output')
+    if (direction === 'output') {
       return JSON.parse(compiler.writer(schema, version, site)(value, context))
+    }
     try {
       return compiler.reader(schema, version, site).read(copyData(value), context, false)
     } catch (error) {

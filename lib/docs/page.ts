@@ -45,12 +45,10 @@ export async function servePage(
     },
     uiConfig: {
       ...config,
-      urls: published
-        .toReversed()
-        .map((version) => ({
-          name: labelOf(version),
-          url: `${parent}${base}/${version.name}/openapi.json`
-        })),
+      urls: published.toReversed().map((version) => ({
+        name: labelOf(version),
+        url: `${parent}${base}/${version.name}/openapi.json`
+      })),
       'urls.primaryName': labelOf(first)
     } as never
   })

@@ -26,25 +26,29 @@ async function register(app: FastifyInstance, options: DocsOptions): Promise<voi
   assertDocumentOptions(OWNER, options, ['prefix', 'versions', 'ui'])
   const { prefix = '/docs', versions: names, ui = true, ...documentOptions } = options
   const runtime = findRuntime(app)
-  if (runtime === undefined)
+  if (runtime === undefined) {
     throw new InvalidOptions(
       `${OWNER} needs an API. Register it after fastify-laniakea, in that scope or below it`
     )
-  if (typeof prefix !== 'string' || !/^(\/[\w.~-]+)+\/?$/.test(prefix))
+  }
+  if (typeof prefix !== 'string' || !/^(\/[\w.~-]+)+\/?$/.test(prefix)) {
     throw new InvalidOptions(`The prefix option of ${OWNER} must be a path, such as "/docs"`)
-  if (typeof ui !== 'boolean' && (typeof ui !== 'object' || ui === null))
+  }
+  if (typeof ui !== 'boolean' && (typeof ui !== 'object' || ui === null)) {
     throw new InvalidOptions(`The ui option of ${OWNER} must be true, false or an object`)
+  }
   const { versions } = runtime.api
   const published = publishedVersions(versions, names)
   const base = prefix.replace(/\/$/, '')
 
   const texts = new Map<Version, string>()
   function documentOf(version: Version): string {
-    if (!texts.has(version))
+    if (!texts.has(version)) {
       texts.set(
         version,
         JSON.stringify(app.laniakea.openapi<string>(version.name, documentOptions))
       )
+    }
     return texts.get(version)!
   }
 
@@ -78,8 +82,9 @@ function publishedVersions(
   names: readonly string[] | undefined
 ): readonly Version[] {
   if (names === undefined) return versions.live.filter((version) => !version.draft)
-  if (!Array.isArray(names) || names.length === 0)
+  if (!Array.isArray(names) || names.length === 0) {
     throw new InvalidOptions(`The versions option of ${OWNER} must list at least one version`)
+  }
   const named = names.map((name) => versions.get(name, OWNER))
   const retired = named.find((version) => version.retired)
   if (retired !== undefined) throw new RetiredVersion(retired.name, 'it has no OpenAPI document')

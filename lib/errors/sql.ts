@@ -13,10 +13,6 @@ export const InexactKey = createError<[string]>(
   'LNK_INEXACT_KEY',
   'The driver rounded %s, which is beyond 2^53, so its related rows cannot be found. Have the driver give big integers as strings or BigInts'
 )
-export const ResourceWithoutSchema = createError<[string, string, string]>(
-  'LNK_RESOURCE_WITHOUT_SCHEMA',
-  '%s.%s needs its route to have %s'
-)
 
 // Mistakes of the client.
 export const NotFound = createError<[string]>('LNK_NOT_FOUND', 'No item matches %s', 404)

@@ -4,13 +4,13 @@ import { InvalidOptions } from '../errors/core.js'
 import { Bindings } from '../versions/bindings.js'
 import { assertKnownOptions } from '../versions/options.js'
 import type { LaniakeaOptions } from '../../types/plugin.js'
-import { announcementsOf } from './announcements.js'
-import { addCatchAlls } from './catch-all.js'
-import { errorWriterOf, readErrorFormats } from './error-formats.js'
+import { announcementsOf } from './lifecycle/announcements.js'
+import { addCatchAlls } from './routing/catch-all.js'
+import { errorWriterOf, readErrorFormats } from './replies/errors/formats.js'
 import { decorateRequests } from './request-decorators.js'
-import { watchRoutes } from './routes.js'
+import { watchRoutes } from './routing/routes.js'
 import { findRuntime, RUNTIME, type Runtime } from './runtime.js'
-import { Selector } from './selector.js'
+import { Selector } from './selection/selector.js'
 
 /** Sets one API up in a Fastify scope. */
 export function install(app: FastifyInstance, options: LaniakeaOptions): Runtime {
@@ -27,8 +27,9 @@ export function install(app: FastifyInstance, options: LaniakeaOptions): Runtime
     'clock'
   ])
   for (const name of ['translateError', 'clock'] as const) {
-    if (options[name] !== undefined && typeof options[name] !== 'function')
+    if (options[name] !== undefined && typeof options[name] !== 'function') {
       throw new InvalidOptions(`${name} must be a function`)
+    }
   }
   if (findRuntime(app) !== undefined) {
     throw new InvalidOptions(

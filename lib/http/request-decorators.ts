@@ -5,7 +5,7 @@ import type { Token } from '../versions/token.js'
 import type { UrlQuery } from '../../types/plugin.js'
 import { STATE, stateOf } from './request-state.js'
 import type { Route, Runtime } from './runtime.js'
-import { buildUrl, nameRoutes, type UrlParams } from './urls.js'
+import { buildUrl, nameRoutes, type UrlParams } from './urls/build.js'
 
 export function decorateRequests(app: FastifyInstance, runtime: Runtime): void {
   const { bindings } = runtime

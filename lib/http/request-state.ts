@@ -2,12 +2,12 @@ import type { FastifyRequest } from 'fastify'
 import type { Resolved } from '../versions/bindings.js'
 import type { Version } from '../versions/versions.js'
 import type { MapContext } from '../../types/contracts.js'
-import type { Announcement } from './announcements.js'
+import type { Announcement } from './lifecycle/announcements.js'
 import type { Route, Runtime } from './runtime.js'
-import type { Selection } from './selector.js'
+import type { Selection } from './selection/selector.js'
 
 /** One of the two ways in which a versioned route is reached: with the version in the path, or without. */
-export interface Entrance {
+export interface MountedUrl {
   readonly route: Route
   readonly inPath: boolean
   /** The value of `Vary`, if a header can change the outcome. */
@@ -17,7 +17,7 @@ export interface Entrance {
 }
 
 export const STATE: unique symbol = Symbol.for('fastify-laniakea.state')
-export const ENTRANCE = Symbol('fastify-laniakea.entrance')
+export const MOUNTED_URL = Symbol('fastify-laniakea.mounted-url')
 
 /** What the plugin knows of one request. It is also the context of the request's maps. */
 export class RequestState implements MapContext {
@@ -25,29 +25,29 @@ export class RequestState implements MapContext {
   /** The name of `served`. */
   version = ''
   readonly #runtime: Runtime
-  readonly #entrance: Entrance | undefined
+  readonly #mountedUrl: MountedUrl | undefined
   #selection: Selection
   #selected: Version | undefined
   #served!: Version
   #isWatched = false
   #resolved: Resolved | undefined
 
-  constructor(runtime: Runtime, request: FastifyRequest, entrance: Entrance | undefined) {
+  constructor(runtime: Runtime, request: FastifyRequest, mountedUrl: MountedUrl | undefined) {
     this.request = request
     this.#runtime = runtime
-    this.#entrance = entrance
+    this.#mountedUrl = mountedUrl
     this.selection =
-      entrance === undefined
+      mountedUrl === undefined
         ? runtime.api.versions.current
-        : runtime.selector.select(request.raw, entrance.inPath)
+        : runtime.selector.select(request.raw, mountedUrl.inPath)
   }
 
   get runtime(): Runtime {
     return this.#runtime
   }
   /** Nothing on a route that is not versioned. */
-  get entrance(): Entrance | undefined {
-    return this.#entrance
+  get mountedUrl(): MountedUrl | undefined {
+    return this.#mountedUrl
   }
   /** The version, once the request has a valid one. */
   get selected(): Version | undefined {
@@ -87,9 +87,13 @@ export function versionIn(selection: Selection): Version | undefined {
 
 type Stateful = FastifyRequest & { [STATE]: RequestState | null }
 
-/** The state of a request on a known entrance. */
-export function enter(runtime: Runtime, request: FastifyRequest, entrance: Entrance): RequestState {
-  return ((request as Stateful)[STATE] ??= new RequestState(runtime, request, entrance))
+/** The state of a request on a known URL. */
+export function enter(
+  runtime: Runtime,
+  request: FastifyRequest,
+  mountedUrl: MountedUrl
+): RequestState {
+  return ((request as Stateful)[STATE] ??= new RequestState(runtime, request, mountedUrl))
 }
 
 /** The state of any request. It is made on first use, since the app's hooks run before the route's. */
@@ -97,7 +101,7 @@ export function stateOf(runtime: Runtime, request: FastifyRequest): RequestState
   return ((request as Stateful)[STATE] ??= new RequestState(
     runtime,
     request,
-    (request.routeOptions.config as { [ENTRANCE]?: Entrance } | undefined)?.[ENTRANCE]
+    (request.routeOptions.config as { [MOUNTED_URL]?: MountedUrl } | undefined)?.[MOUNTED_URL]
   ))
 }
 

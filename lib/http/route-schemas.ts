@@ -1,5 +1,5 @@
 import type { FastifySchema } from 'fastify'
-import { isObject, type JsonSchema } from '../contracts/json-schema.js'
+import { isObject, type JsonSchema } from '../contracts/schema/json-schema.js'
 import { VersionNotKnown } from '../errors/core.js'
 import type { Version } from '../versions/versions.js'
 import type { RequestState } from './request-state.js'

@@ -1,13 +1,13 @@
 import type { FastifyInstance, RouteOptions } from 'fastify'
 import type { ApiCore } from '../contracts/api.js'
-import type { SharedSchemas } from '../contracts/references.js'
+import type { SharedSchemas } from '../contracts/schema/references.js'
 import type { Bindings } from '../versions/bindings.js'
 import type { Deprecation } from '../versions/lifecycle.js'
 import type { Version } from '../versions/versions.js'
 import type { LaniakeaOptions } from '../../types/plugin.js'
-import type { Announcement } from './announcements.js'
-import type { Format } from './error-formats.js'
-import type { Selector } from './selector.js'
+import type { Announcement } from './lifecycle/announcements.js'
+import type { Format } from './replies/errors/formats.js'
+import type { Selector } from './selection/selector.js'
 
 /** A route as it was declared, once for all its URLs. */
 export interface Route {

@@ -1,5 +1,5 @@
-import { DEFINITIONS, type Bundle } from '../contracts/bundle.js'
-import { isObject, mapSubschemas, type JsonSchema } from '../contracts/json-schema.js'
+import { DEFINITIONS, type Bundle } from '../contracts/schema/bundle.js'
+import { isObject, mapSubschemas, type JsonSchema } from '../contracts/schema/json-schema.js'
 import { toOpenApiSchema } from './dialect.js'
 
 const COMPONENTS = '#/components/schemas/'
@@ -92,12 +92,13 @@ export function signatureOf(bundle: Bundle, start: string): string {
     return { ...copy, $ref: reached.indexOf(key) }
   }
   const parts: unknown[] = []
-  for (const key of reached)
+  for (const key of reached) {
     parts.push(
       wishOf(bundle, key),
       bundle.contracts.get(key)?.contract.direction,
       numbered(bundle.definitions[key]!)
     )
+  }
   return JSON.stringify(parts, (_key, value) => (typeof value === 'bigint' ? String(value) : value))
 }
 

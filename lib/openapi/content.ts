@@ -1,5 +1,5 @@
 import type { Direction } from '../contracts/contract.js'
-import { isObject, type SchemaObject } from '../contracts/json-schema.js'
+import { isObject, type SchemaObject } from '../contracts/schema/json-schema.js'
 import { schemasByContentType } from '../http/route-schemas.js'
 import type { OpenApiContent } from '../../types/openapi.js'
 import type { Components } from './components.js'

@@ -3,7 +3,7 @@ import {
   mapSubschemas,
   type JsonSchema,
   type SchemaObject
-} from '../contracts/json-schema.js'
+} from '../contracts/schema/json-schema.js'
 
 const ANY_KEY = '^(.*)$'
 
@@ -68,8 +68,9 @@ export function withEnum(schema: SchemaObject): SchemaObject {
     'enum' in rest ||
     'type' in rest ||
     !anyOf.every(isBareLiteral)
-  )
+  ) {
     return schema
+  }
   const types = [...new Set(anyOf.map((branch) => branch.type))]
   const values = [...new Set(anyOf.map((branch) => branch.const))]
   return types.length === 1 ? { ...rest, type: types[0], enum: values } : schema
@@ -87,7 +88,8 @@ function isBareLiteral(branch: unknown): branch is SchemaObject {
 /** TypeBox writes a record as a pattern for any key. Client generators know a record by `additionalProperties`. */
 function withPlainRecord(schema: SchemaObject): SchemaObject {
   const { patternProperties: patterns, ...rest } = schema
-  if (!isObject(patterns) || Object.keys(patterns).join() !== ANY_KEY || 'properties' in rest)
+  if (!isObject(patterns) || Object.keys(patterns).join() !== ANY_KEY || 'properties' in rest) {
     return schema
+  }
   return { ...rest, additionalProperties: patterns[ANY_KEY] }
 }

@@ -1,4 +1,4 @@
-import { isObject } from '../contracts/json-schema.js'
+import { isObject } from '../contracts/schema/json-schema.js'
 import { InvalidOptions } from '../errors/core.js'
 import type { Route, Runtime } from '../http/runtime.js'
 import { assertKnownOptions } from '../versions/options.js'
@@ -9,7 +9,7 @@ import { extensionsOf, operationOf, type Surroundings } from './operation.js'
 import { templatesOf, urlIn, withoutBasePath } from './paths.js'
 import { viewOf } from './route-view.js'
 import { describeVersion, versionExtensions } from './selection.js'
-import { termsIn, WITH_TERMS, withTerms } from './terms.js'
+import { lockExtensionOf, FOR_LOCK, withLockExtension } from './lock-extension.js'
 
 const METHODS: readonly OpenApiMethod[] = [
   'get',
@@ -56,8 +56,9 @@ export function assertDocumentOptions(
       : isObject(value)
         ? 'an object'
         : typeof value === 'boolean' && 'true or false'
-    if (value !== undefined && found !== kind)
+    if (value !== undefined && found !== kind) {
       throw new InvalidOptions(`The ${name} option of ${owner} must be ${kind}`)
+    }
   }
 }
 
@@ -82,7 +83,7 @@ export function buildDocument(
     components,
     security,
     securitySchemes,
-    hasTerms: WITH_TERMS in options
+    isForLock: FOR_LOCK in options
   })
   const usedTags = new Set(
     Object.values(paths)
@@ -122,7 +123,7 @@ function pathsOf(
     const view = viewOf(runtime, route, version)
     // Clients depend on the methods that OpenAPI lacks too, so a document for comparing has them.
     const methods = (route.methods.map((method) => method.toLowerCase()) as OpenApiMethod[]).filter(
-      (method) => surroundings.hasTerms || METHODS.includes(method)
+      (method) => surroundings.isForLock || METHODS.includes(method)
     )
     const isShared = METHODS.filter((method) => methods.includes(method)).length > 1
     return templatesOf(urlIn(runtime, route, version)).flatMap((template, index) =>
@@ -152,20 +153,21 @@ function pathsOf(
     const item = (paths[path] ??= {})
     const first = item[method]
     // Routes that differ only in a constraint or a regular expression are one operation to OpenAPI.
-    if (first !== undefined && !surroundings.hasTerms) continue
+    if (first !== undefined && !surroundings.isForLock) continue
     const operation = operationOf(view, method, template, surroundings)
     if (first !== undefined) {
-      item[method] = withTerms(first, {
-        ...termsIn(first),
-        twins: [...(termsIn(first).twins ?? []), operation]
+      item[method] = withLockExtension(first, {
+        ...lockExtensionOf(first),
+        twins: [...(lockExtensionOf(first).twins ?? []), operation]
       })
       continue
     }
     item[method] = operation
-    if (operation.operationId !== undefined)
+    if (operation.operationId !== undefined) {
       operationIds.add(
         (operation.operationId = freeName(operation.operationId + suffix, operationIds))
       )
+    }
   }
   return paths
 }

@@ -1,5 +1,5 @@
-import { DEFINITIONS, type Bundle } from '../contracts/bundle.js'
-import { isObject, type JsonSchema, type SchemaObject } from '../contracts/json-schema.js'
+import { DEFINITIONS, type Bundle } from '../contracts/schema/bundle.js'
+import { isObject, type JsonSchema, type SchemaObject } from '../contracts/schema/json-schema.js'
 
 export interface Field {
   readonly schema: JsonSchema

@@ -5,7 +5,7 @@ import { parametersOf, type Slot } from './parameters.js'
 import type { PathTemplate } from './paths.js'
 import { responsesOf } from './responses.js'
 import { lifecycleOf, type RouteView } from './route-view.js'
-import { termsOf, withTerms } from './terms.js'
+import { buildLockExtension, withLockExtension } from './lock-extension.js'
 
 /** What the operations of one document share. */
 export interface Surroundings {
@@ -13,7 +13,7 @@ export interface Surroundings {
   readonly security: OpenApiDocument['security']
   readonly securitySchemes: Record<string, object> | undefined
   /** Whether the document is for comparing, and so holds the terms of each route. */
-  readonly hasTerms: boolean
+  readonly isForLock: boolean
 }
 
 export function operationOf(
@@ -54,8 +54,8 @@ export function operationOf(
           },
     responses
   }
-  return surroundings.hasTerms
-    ? withTerms(operation, termsOf(view, method, template, components))
+  return surroundings.isForLock
+    ? withLockExtension(operation, buildLockExtension(view, method, template, components))
     : operation
 }
 

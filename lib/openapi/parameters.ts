@@ -1,7 +1,7 @@
-import type { Bundle } from '../contracts/bundle.js'
-import { isObject, type JsonSchema } from '../contracts/json-schema.js'
+import type { Bundle } from '../contracts/schema/bundle.js'
+import { isObject, type JsonSchema } from '../contracts/schema/json-schema.js'
 import type { OpenApiParameter } from '../../types/openapi.js'
-import { isProse } from './compare/keywords.js'
+import { isProse } from '../lock/compare/keywords.js'
 import type { Components } from './components.js'
 import { fieldsOf, keywordsOf, mustBeSent, partsOf, type Field } from './fields.js'
 import type { PathTemplate } from './paths.js'
@@ -54,8 +54,9 @@ export function rulesOf(
       const bundle = view.bundle(view.schema[part], 'input')
       const parts = partsOf(bundle)
       // In a union, what a field must be depends on the branch, so the fields are kept too.
-      if (parts.some((schema) => 'anyOf' in schema || 'oneOf' in schema))
+      if (parts.some((schema) => 'anyOf' in schema || 'oneOf' in schema)) {
         return [place, components.convert(bundle)]
+      }
       const hasNoExtras =
         place === 'path' &&
         [...template.parameters.keys()].every((name) => fieldsOf(bundle).has(name))

@@ -1,5 +1,5 @@
 import type { Route, Runtime } from '../http/runtime.js'
-import { countSegments, insertSegment, PATTERN_PART } from '../http/url-text.js'
+import { countSegments, insertSegment, PATTERN_PART } from '../http/urls/text.js'
 import type { Version } from '../versions/versions.js'
 import type { OpenApiDocument } from '../../types/openapi.js'
 

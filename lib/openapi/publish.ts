@@ -4,8 +4,8 @@ import { NotReady } from '../errors/openapi.js'
 import type { Route, Runtime } from '../http/runtime.js'
 import type { Laniakea } from '../../types/decorator.js'
 import { assertDocumentOptions, buildDocument } from './document.js'
-import { swaggerOutline } from './swagger-outline.js'
-import { cooperateWithSwagger } from './swagger-routes.js'
+import { swaggerOutline } from './swagger/outline.js'
+import { cooperateWithSwagger } from './swagger/routes.js'
 
 /** Makes `app.laniakea.openapi`. */
 export function createOpenapi(app: FastifyInstance, runtime: Runtime): Laniakea['openapi'] {

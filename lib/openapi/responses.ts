@@ -1,8 +1,8 @@
 import { STATUS_CODES } from 'node:http'
 import { isDeepStrictEqual } from 'node:util'
 import { findContract } from '../contracts/contract.js'
-import type { SchemaObject } from '../contracts/json-schema.js'
-import { errorSchemaOf, hasErrorFormat } from '../http/error-formats.js'
+import type { SchemaObject } from '../contracts/schema/json-schema.js'
+import { errorSchemaOf, hasErrorFormat } from '../http/replies/errors/formats.js'
 import { replyEntries, requestSchemas } from '../http/route-schemas.js'
 import type { OpenApiContent, OpenApiResponse } from '../../types/openapi.js'
 import type { Components } from './components.js'
@@ -37,8 +37,9 @@ export function responsesOf(view: RouteView, components: Components): Responses 
   if (view.route.versions !== undefined) {
     addErrors(responses, view, components)
     for (const [status, response] of Object.entries(responses)) {
-      if (/^[123d]/.test(status))
+      if (/^[123d]/.test(status)) {
         response.headers = { ...versionHeaders(view), ...response.headers }
+      }
     }
   }
   return Object.fromEntries(Object.entries(responses).sort(([a], [b]) => (a < b ? -1 : 1)))
@@ -86,8 +87,9 @@ function addErrors(responses: Responses, view: RouteView, components: Components
   // Fastify writes a thrown error by the route's schema for its status. Any other format is used whatever the route declares.
   if (hasErrorFormat(view.runtime, view.version)) {
     for (const [status, response] of Object.entries(responses)) {
-      if (/^[45d]/.test(status))
+      if (/^[45d]/.test(status)) {
         response.content = either(response.content, errorContent(view, components))
+      }
     }
   }
   const validates = requestSchemas(view.route.options.schema).length > 0
@@ -100,8 +102,9 @@ function addErrors(responses: Responses, view: RouteView, components: Components
     '4XX': CLASSES[4]!,
     '5XX': CLASSES[5]!
   }).filter(([status]) => ![status, `${status[0]}XX`, 'default'].some((key) => key in responses))
-  for (const [status, description] of errors)
+  for (const [status, description] of errors) {
     responses[status] = { description, content: errorContent(view, components) }
+  }
 }
 
 function either(own: OpenApiContent = {}, thrown: OpenApiContent): OpenApiContent {

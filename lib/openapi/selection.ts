@@ -1,5 +1,5 @@
-import type { Selector } from '../http/selector.js'
-import { insertSegment } from '../http/url-text.js'
+import type { Selector } from '../http/selection/selector.js'
+import { insertSegment } from '../http/urls/text.js'
 import type { Version } from '../versions/versions.js'
 import type { OpenApiDocument, OpenApiParameter } from '../../types/openapi.js'
 import type { RouteView } from './route-view.js'

@@ -1,8 +1,15 @@
-import { isObject, type SchemaObject } from '../contracts/json-schema.js'
+import { isObject, type SchemaObject } from '../contracts/schema/json-schema.js'
 import { InvalidOptions } from '../errors/core.js'
 import { InvalidRepository } from '../errors/sql.js'
-import { compare, contains, isNot, isNull, isOneOf, type Subject } from '../sql/comparisons.js'
-import { allOf, anyOf, exists, fromCriterion, not, type Condition } from '../sql/condition.js'
+import {
+  compare,
+  contains,
+  isNot,
+  isNull,
+  isOneOf,
+  type Subject
+} from '../sql/query/comparisons.js'
+import { allOf, anyOf, exists, fromCriterion, not, type Condition } from '../sql/query/condition.js'
 import type { Dialect, Kind } from '../sql/dialects/dialect.js'
 import { tableOf } from '../sql/repository.js'
 import { followPath, relationOf, type Table } from '../sql/table.js'
@@ -137,8 +144,9 @@ function createFilters(
     }),
 
     search(paths: readonly string[], options?: Options) {
-      if (!Array.isArray(paths) || paths.length === 0)
+      if (!Array.isArray(paths) || paths.length === 0) {
         throw new InvalidOptions('The filter search() needs a list of columns')
+      }
       const columns = paths.map((path) => at(table, path, 'text'))
       return {
         ...describe(table, 'search', {}, options),
@@ -155,10 +163,11 @@ function createFilters(
       const suitable = operatorsFor(schema)
       const operators = options?.only ?? suitable
       const unsuitable = operators.find((operator) => !suitable.includes(operator))
-      if (unsuitable !== undefined)
+      if (unsuitable !== undefined) {
         throw new InvalidOptions(
           `The filter on ${path} cannot have the operator ${unsuitable}. Its schema allows ${suitable.join(', ')}`
         )
+      }
       const value = valueSchema(schema)
       return {
         ...described,
@@ -182,11 +191,12 @@ function createFilters(
 
     through(name: string, filter: FilterCore) {
       const relation = relationOf(table, name)
-      if (filter?.table !== relation.target)
+      if (filter?.table !== relation.target) {
         throw new InvalidRepository(
           table.name,
           `a filter through ${name} must be a filter of ${relation.target.name}`
         )
+      }
       return {
         ...filter,
         table,
@@ -200,8 +210,9 @@ function createFilters(
       options?: Options
     ) {
       const described = describe(table, 'custom', schema, options)
-      if (typeof apply !== 'function')
+      if (typeof apply !== 'function') {
         throw new InvalidOptions('The filter custom() needs a function of the query and the value')
+      }
       const { default: _default, ...value } = schema
       return {
         ...described,

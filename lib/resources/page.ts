@@ -1,10 +1,10 @@
 import type { FastifyRequest } from 'fastify'
-import type { SchemaObject } from '../contracts/json-schema.js'
-import { ownUrl } from '../http/urls.js'
-import type { RowPage } from '../sql/paginate.js'
+import type { SchemaObject } from '../contracts/schema/json-schema.js'
+import { ownUrl } from '../http/urls/build.js'
+import type { RowPage } from '../sql/pages/paginate.js'
 import type { Row } from '../sql/untyped.js'
 import type { Page } from '../../types/resources.js'
-import type { Offer } from './offer.js'
+import type { Offer } from './resource-version.js'
 
 const TEXT_OR_NULL = { anyOf: [{ type: 'string' }, { type: 'null' }] }
 const INTEGER = { type: 'integer' }

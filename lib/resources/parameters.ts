@@ -1,6 +1,6 @@
-import { isObject, type SchemaObject } from '../contracts/json-schema.js'
-import { MAX_CURSOR_LENGTH } from '../sql/cursor.js'
-import type { Offer } from './offer.js'
+import { isObject, type SchemaObject } from '../contracts/schema/json-schema.js'
+import { MAX_CURSOR_LENGTH } from '../sql/pages/cursor.js'
+import type { Offer } from './resource-version.js'
 import { listSchema } from './value-schema.js'
 
 export type Mode = 'page' | 'list' | 'item'

@@ -1,4 +1,4 @@
-import type { Offer } from './offer.js'
+import type { Offer } from './resource-version.js'
 
 /** What is wrong, if anything, with reading a resource's item on a route that has these path parameters. */
 export function itemPathFlaw(
@@ -7,8 +7,9 @@ export function itemPathFlaw(
   parameters: readonly string[]
 ): string | undefined {
   const { id } = offer.names
-  if (!parameters.includes(id))
+  if (!parameters.includes(id)) {
     return `${resource} finds its item by the path parameter :${id}. Add it, or name another with the option parameters: { id }`
+  }
   return listPathFlaw(resource, offer, parameters.slice(0, parameters.indexOf(id)), parameters)
 }
 

@@ -1,4 +1,4 @@
-import { isObject } from '../contracts/json-schema.js'
+import { isObject } from '../contracts/schema/json-schema.js'
 
 /** The texts of each parameter. */
 export type QueryTexts = Map<string, string[]>
@@ -22,8 +22,9 @@ function addTexts(texts: QueryTexts, name: string, value: unknown, depth: number
       typeof value === 'object' ? JSON.stringify(value).replace(/^"|"$/g, '') : String(value)
     if (texts.get(key)?.push(text) === undefined) texts.set(key, [text])
   } else {
-    for (const [key, item] of Object.entries(value))
+    for (const [key, item] of Object.entries(value)) {
       addTexts(texts, /^\d+$/.test(key) ? name : `${name}[${key}]`, item, depth + 1)
+    }
   }
 }
 

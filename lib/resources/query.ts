@@ -1,8 +1,8 @@
 import type { Intercept } from '../contracts/contract.js'
-import { toPointer } from '../contracts/json-schema.js'
-import { createIssue, Refusal } from '../contracts/validator.js'
+import { toPointer } from '../contracts/schema/json-schema.js'
+import { createIssue, Refusal } from '../contracts/schema/validator.js'
 import type { FilterValues } from './filters.js'
-import type { Offer } from './offer.js'
+import type { Offer } from './resource-version.js'
 import { formatsOf, type Mode, type Parameter } from './parameters.js'
 import { flattenQuery, repairOffset, splitList } from './query-text.js'
 import { suggest } from './suggestion.js'
@@ -35,8 +35,9 @@ export class ResourceQuery {
     if (mode === 'item') return
     // Any one of a filter's operators takes the place of its default.
     for (const [name, filter] of offer.filters) {
-      if (filter.default !== undefined && !this.#filters.has(name))
+      if (filter.default !== undefined && !this.#filters.has(name)) {
         this.#filters.set(name, [['', (values[name] = structuredClone(filter.default))]])
+      }
     }
   }
 
@@ -77,12 +78,13 @@ export function createQueryIntercept(
         ? parameter.filter.operator
         : []
     )
-    if (operator !== undefined && parameters.has(filter))
+    if (operator !== undefined && parameters.has(filter)) {
       return refusal(
         name,
         'additionalProperties',
         `has an unknown operator. ${suggest(operator, `operators of ${filter}`, operators)}`
       )
+    }
     const allowed = [...parameters.keys()].filter((known) => !known.includes('['))
     return refusal(
       name,
@@ -128,8 +130,9 @@ function createTextReader(
 
   if (schema.type !== 'array') {
     return (texts) => {
-      if (texts.some((text) => text !== texts[0]))
+      if (texts.some((text) => text !== texts[0])) {
         throw refusal(name, 'type', 'must have one value, but is given several')
+      }
       return repair(texts[0]!)
     }
   }
@@ -155,8 +158,9 @@ function readChoices(
     const name = item.startsWith('+') ? item.slice(1) : item
     const unsigned = name.startsWith('-') ? name.slice(1) : name
     if (accepts(name)) {
-      if (chosen.has(name === unsigned ? `-${name}` : unsigned))
+      if (chosen.has(name === unsigned ? `-${name}` : unsigned)) {
         throw refusal(parameter, 'uniqueItems', `names "${unsigned}" in both directions`)
+      }
       chosen.add(name)
     } else if (!ignoresUnknown) {
       throw refusal(

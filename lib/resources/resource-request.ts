@@ -1,19 +1,20 @@
 import type { FastifyRequest } from 'fastify'
-import type { SchemaObject } from '../contracts/json-schema.js'
-import { InvalidRoute } from '../errors/core.js'
-import { InvalidValue, ResourceWithoutSchema, TooManyRows } from '../errors/sql.js'
-import { fromCriterion, NEVER, type Condition } from '../sql/condition.js'
-import { damagedCursor } from '../sql/cursor.js'
-import { loadRows } from '../sql/load.js'
-import { endWithKey } from '../sql/order.js'
-import { pageByCursor, pageByNumber, type Listing } from '../sql/paginate.js'
+import type { SchemaObject } from '../contracts/schema/json-schema.js'
+import { InvalidRoute } from '../errors/routing.js'
+import { ResourceWithoutSchema } from '../errors/resources.js'
+import { InvalidValue, TooManyRows } from '../errors/sql.js'
+import { fromCriterion, NEVER, type Condition } from '../sql/query/condition.js'
+import { damagedCursor } from '../sql/pages/cursor.js'
+import { loadRows } from '../sql/query/load.js'
+import { endWithKey } from '../sql/query/order.js'
+import { pageByCursor, pageByNumber, type Listing } from '../sql/pages/paginate.js'
 import { BoundTable } from '../sql/repository.js'
-import { openSession, type Session } from '../sql/statement.js'
+import { openSession, type Session } from '../sql/query/statement.js'
 import type { UntypedCriterion } from '../sql/table.js'
 import type { Database, Row } from '../sql/untyped.js'
-import { keyNotFound } from '../sql/write.js'
+import { keyNotFound } from '../sql/write/rows.js'
 import type { FilterContext, Page } from '../../types/resources.js'
-import type { Offer, PathFilter } from './offer.js'
+import type { Offer, PathFilter } from './resource-version.js'
 import { toPage } from './page.js'
 import type { Mode } from './parameters.js'
 import { itemPathFlaw } from './path.js'
@@ -44,8 +45,9 @@ export class ResourceReader {
 
   get loaded(): Row {
     const { name } = this.#source
-    if (this.#loaded === undefined)
+    if (this.#loaded === undefined) {
       throw new ResourceWithoutSchema(name, 'loaded', `preHandler: ${name}.loadItem`)
+    }
     return this.#loaded
   }
 
@@ -79,8 +81,9 @@ export class ResourceReader {
     }).catch((error) => {
       throw blame(error, session, query)
     })
-    if (rows.length > max)
+    if (rows.length > max) {
       throw new TooManyRows(`The list of ${this.#source.name}`, max, 'Narrow it with a filter')
+    }
     return rows
   }
 
@@ -95,8 +98,9 @@ export class ResourceReader {
       this.#offer,
       Object.keys(params).filter((name) => params[name] !== undefined)
     )
-    if (flaw !== undefined)
+    if (flaw !== undefined) {
       throw new InvalidRoute(`${request.method} ${request.routeOptions.url}`, flaw)
+    }
 
     const session = await this.#open()
     const values =
@@ -129,8 +133,9 @@ export class ResourceReader {
 
   #query(mode: Mode): ResourceQuery {
     const { query, validationError } = this.#request
-    if (query instanceof ResourceQuery && query.offer === this.#offer && query.mode === mode)
+    if (query instanceof ResourceQuery && query.offer === this.#offer && query.mode === mode) {
       return query
+    }
     const { name } = this.#source
     throw (
       validationError ??
@@ -141,8 +146,9 @@ export class ResourceReader {
   #open(): Session | Promise<Session> {
     const db = this.#source.database(this.#request)
     const context = this.#source.context(this.#request)
-    if (db instanceof Promise || context instanceof Promise)
+    if (db instanceof Promise || context instanceof Promise) {
       return Promise.all([db, context]).then((opened) => openSession(...opened))
+    }
     return openSession(db, context)
   }
 
@@ -154,8 +160,9 @@ export class ResourceReader {
     const { table, names, filters, sorters, parents } = this.#offer
     const context: FilterContext = { values: query.values, request: this.#request }
     const conditions = this.#narrowing(session, parents, criterion)
-    for (const [name, values] of query.filters)
+    for (const [name, values] of query.filters) {
       conditions.push(filters.get(name)!.condition(values, session.dialect, context))
+    }
     const keys = (query.values[names.orderBy] as string[] | undefined) ?? []
     return {
       table,
@@ -187,8 +194,9 @@ export class ResourceReader {
       )
     }
     for (const scope of [this.#source.scope, this.#offer.scope]) {
-      if (scope !== undefined)
+      if (scope !== undefined) {
         conditions.push(fromCriterion(table, (query) => scope(query, request)))
+      }
     }
     return conditions
   }

@@ -1,10 +1,10 @@
 import type { FastifyRequest } from 'fastify'
 import { apiCoreOf } from '../contracts/api.js'
 import { findContract } from '../contracts/contract.js'
-import { isObject, type SchemaObject } from '../contracts/json-schema.js'
-import { Refusal } from '../contracts/validator.js'
+import { isObject, type SchemaObject } from '../contracts/schema/json-schema.js'
+import { Refusal } from '../contracts/schema/validator.js'
 import { InvalidOptions } from '../errors/core.js'
-import { withPathCheck } from '../http/path-checks.js'
+import { withPathCheck } from '../http/routing/path-checks.js'
 import { tableOf } from '../sql/repository.js'
 import { Definitions } from '../versions/definitions.js'
 import { assertKnownOptions } from '../versions/options.js'
@@ -12,7 +12,7 @@ import { assertTokenName, findCore, TOKEN, type Token, type TokenCore } from '..
 import type { Api } from '../../types/api.js'
 import type { Resource, ResourceOptions } from '../../types/resources.js'
 import type { Schema, TableName } from '../../types/rows.js'
-import { createOffer, LIST_OPTIONS, type Offer, type OfferOptions } from './offer.js'
+import { createOffer, LIST_OPTIONS, type Offer, type OfferOptions } from './resource-version.js'
 import { pageSchema } from './page.js'
 import { parametersOf, querySchema } from './parameters.js'
 import { itemPathFlaw, listPathFlaw } from './path.js'
@@ -38,8 +38,9 @@ function createResource(api: Api, name: string, options: Options): object {
   ])
   const { output, database } = options
   const table = tableOf(options.repository)
-  if (!isObject(output))
+  if (!isObject(output)) {
     throw new InvalidOptions(`The resource ${name} needs an output, which writes one row`)
+  }
   if (typeof database !== 'function' && findCore(database) === undefined) {
     throw new InvalidOptions(
       `The resource ${name} needs a database: a token, or a function of the request`

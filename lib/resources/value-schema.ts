@@ -1,4 +1,4 @@
-import { isObject, type SchemaObject } from '../contracts/json-schema.js'
+import { isObject, type SchemaObject } from '../contracts/schema/json-schema.js'
 import type { Kind } from '../sql/dialects/dialect.js'
 
 function branchesOf(schema: SchemaObject): SchemaObject[] {

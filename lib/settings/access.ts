@@ -1,9 +1,9 @@
-import { setField } from '../contracts/json-schema.js'
-import type { JsonColumn } from '../sql/json-column.js'
+import { setField } from '../contracts/schema/json-schema.js'
+import type { JsonColumn } from '../sql/write/json-column.js'
 import { assertKnownOptions } from '../versions/options.js'
 import type { Column } from './column.js'
 import type { Definition, Write } from './definition.js'
-import type { Values } from './kind.js'
+import type { Values } from './kinds/kind.js'
 import type { Layout } from './layout.js'
 import type { FillOptions, UpdateOptions } from './types.js'
 
@@ -41,7 +41,7 @@ export function rowPlace(
 ): Place {
   // Kysely is loaded only by those who use it.
   const load = async (): Promise<JsonColumn> =>
-    (await import('../sql/json-column.js')).jsonColumn(repository, id, name)
+    (await import('../sql/write/json-column.js')).jsonColumn(repository, id, name)
   const open = (text: string | null): Column =>
     definition.open(text ?? '{}', `${repository.table}.${name} of the row ${String(id)}`)
   return {

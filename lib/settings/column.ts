@@ -23,10 +23,12 @@ export function openColumn(content: unknown): Column | undefined {
       return undefined
     }
   }
-  if (isRecord(parsed))
+  if (isRecord(parsed)) {
     return typeof content === 'string' ? textColumn(content, parsed) : objectColumn(parsed)
-  if (parsed === null || parsed === undefined || (Array.isArray(parsed) && parsed.length === 0))
+  }
+  if (parsed === null || parsed === undefined || (Array.isArray(parsed) && parsed.length === 0)) {
     return openColumn(typeof content === 'string' ? '{}' : {})
+  }
   return undefined
 }
 

@@ -1,11 +1,11 @@
 import type { TSchema } from '@sinclair/typebox'
 import { findContract, type Intercept } from '../contracts/contract.js'
-import { toPointer } from '../contracts/json-schema.js'
-import { createIssue, Refusal } from '../contracts/validator.js'
+import { toPointer } from '../contracts/schema/json-schema.js'
+import { createIssue, Refusal } from '../contracts/schema/validator.js'
 import type { Api } from '../../types/api.js'
 import type { Input, Output } from '../../types/contracts.js'
 import { createBudget } from './json-value.js'
-import type { Values } from './kind.js'
+import type { Values } from './kinds/kind.js'
 import type { Layout } from './layout.js'
 import type { Rejection } from './rejection.js'
 
@@ -25,8 +25,9 @@ export function createContracts(
   const output = api.output<Values>(name)
   const schemas = new Map<Layout, { payload: TSchema; reply: TSchema }>()
   for (const [version, layout] of layouts) {
-    if (!schemas.has(layout))
+    if (!schemas.has(layout)) {
       schemas.set(layout, { payload: layout.payloadSchema(), reply: layout.replySchema() })
+    }
     const { payload, reply } = schemas.get(layout)!
     const { map, intercept } = payloadReader(layout, maxBytes)
     findContract(input)!.define(version, { schema: payload, map }, { intercept })

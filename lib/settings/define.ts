@@ -1,6 +1,6 @@
 import { apiCoreOf, defineApi } from '../contracts/api.js'
-import { isObject } from '../contracts/json-schema.js'
-import { firstContractIn } from '../contracts/references.js'
+import { isObject } from '../contracts/schema/json-schema.js'
+import { firstContractIn } from '../contracts/schema/references.js'
 import { InvalidSettingDefinition } from '../errors/settings.js'
 import { assertKnownOptions } from '../versions/options.js'
 import { assertTokenName } from '../versions/token.js'
@@ -10,7 +10,7 @@ import { createContracts, type Contracts } from './contracts.js'
 import { Definition } from './definition.js'
 import { Field, fieldNamed, type Compile } from './field.js'
 import { whyNotPortable } from './json-value.js'
-import { DECLARATION, type Declaration, type Values } from './kind.js'
+import { DECLARATION, type Declaration, type Values } from './kinds/kind.js'
 import { Layout } from './layout.js'
 import type {
   DerivedOf,
@@ -48,8 +48,9 @@ export function defineSettings(
   assertTokenName(name)
   assertKnownOptions('defineSettings', options, ['api', 'paths', 'derived', 'maxBytes'])
   const { api, paths, maxBytes = DEFAULT_MAX_BYTES } = options
-  if (!Number.isSafeInteger(maxBytes) || maxBytes < 2)
+  if (!Number.isSafeInteger(maxBytes) || maxBytes < 2) {
     throw new InvalidSettingDefinition(name, 'maxBytes must be an integer of 2 or more')
+  }
   const needsApi = (feature: string): never => {
     throw new InvalidSettingDefinition(name, `${feature} needs the api option of defineSettings`)
   }
@@ -113,40 +114,45 @@ function compilerOf(api: Api): Compile {
   const context = { version: versions.current.name }
   return (schema, owner) => {
     const contract = firstContractIn(schema, () => undefined)
-    if (contract !== undefined)
+    if (contract !== undefined) {
       throw new InvalidSettingDefinition(
         owner,
         `a stored value is the same in every version, so its schema cannot hold ${contract.name}. Use a plain schema`
       )
+    }
     const reader = compiler.reader(schema, versions.current, { owner })
     return (json) => reader.read(json, context, false)
   }
 }
 
 function createFields(owner: string, settings: Shape, compile: Compile): Field[] {
-  if (!isObject(settings))
+  if (!isObject(settings)) {
     throw new InvalidSettingDefinition(
       owner,
       'defineSettings needs an object of settings after the name'
     )
+  }
   const owners = new Map<string, string>()
   return Object.entries(settings).map(([name, declared]) => {
     const declaration = declared?.[DECLARATION] as Declaration | undefined
-    if (declaration === undefined)
+    if (declaration === undefined) {
       throw new InvalidSettingDefinition(
         owner,
         `"${name}" is not a setting. Make it with setting.boolean() or one of its siblings`
       )
+    }
     const reason = name === '' ? 'must not be empty' : whyNotPortable(name)
-    if (reason !== undefined)
+    if (reason !== undefined) {
       throw new InvalidSettingDefinition(owner, `the name of a setting ${reason}`)
+    }
     const field = new Field(owner, name, declaration, compile)
     for (const key of field.keys) {
-      if (owners.has(key))
+      if (owners.has(key)) {
         throw new InvalidSettingDefinition(
           owner,
           `"${owners.get(key)}" and "${name}" both store the key "${key}". Rename one`
         )
+      }
       owners.set(key, name)
     }
     return field
@@ -159,13 +165,15 @@ function readDerived(
   derived: object
 ): Map<string, (values: Values) => unknown> {
   for (const [name, derive] of Object.entries(derived)) {
-    if (typeof derive !== 'function')
+    if (typeof derive !== 'function') {
       throw new InvalidSettingDefinition(owner, `derived.${name} must be a function of the values`)
-    if (Object.hasOwn(settings, name))
+    }
+    if (Object.hasOwn(settings, name)) {
       throw new InvalidSettingDefinition(
         owner,
         `"${name}" is both a setting and a derived value. Rename one`
       )
+    }
   }
   return new Map(Object.entries(derived))
 }
@@ -184,11 +192,12 @@ function createLayouts(
     versions.map((version) => {
       const moves = Object.hasOwn(paths, version) ? paths[version] : undefined
       if (moves === undefined) return [version, layout]
-      if (!isObject(moves))
+      if (!isObject(moves)) {
         throw new InvalidSettingDefinition(
           owner,
           `paths.${version} must be an object of paths by setting name`
         )
+      }
       for (const [name, path] of Object.entries(moves)) {
         const field = fieldNamed(owner, fields, name)
         if (path !== undefined) current.set(field, path)

@@ -1,9 +1,9 @@
-import { setField } from '../contracts/json-schema.js'
+import { setField } from '../contracts/schema/json-schema.js'
 import { InvalidSettings, SettingsTooLarge, UnreadableSettings } from '../errors/settings.js'
 import { openColumn, type Column } from './column.js'
 import { fieldNamed, type Field } from './field.js'
 import { createBudget, type Spend } from './json-value.js'
-import type { Accepted, Values } from './kind.js'
+import type { Accepted, Values } from './kinds/kind.js'
 import { Layout } from './layout.js'
 import { collect, type Rejection } from './rejection.js'
 import type { FillOptions, ReadResult, WriteResult } from './types.js'
@@ -50,10 +50,11 @@ export class Definition {
       const entries = field.keys.flatMap((key): Array<[string, unknown]> =>
         Object.hasOwn(stored, key) && stored[key] !== undefined ? [[key, stored[key]]] : []
       )
-      if (entries.length > 0)
+      if (entries.length > 0) {
         collect(rejections, [field.name], () =>
           setField(values, field.name, field.fromStored(entries, values))
         )
+      }
     }
     return { values, invalid: rejections.map((rejection) => rejection.toProblem()) }
   }
@@ -136,8 +137,9 @@ export class Definition {
   #finish(before: Column, column: Column, skipped: Rejection[]): ReturnType<Write> {
     const { maxBytes } = this.#parts
     // A column that is too large already may still shrink.
-    if (column !== before && column.bytes > maxBytes && column.bytes > before.bytes)
+    if (column !== before && column.bytes > maxBytes && column.bytes > before.bytes) {
       throw new SettingsTooLarge(maxBytes)
+    }
     return {
       column,
       result: { ...this.read(column), skipped: skipped.map((rejection) => rejection.toProblem()) }
@@ -150,8 +152,9 @@ export class Definition {
 
   // Not enumerable, so that a copy of the values can be sent, or filled in again.
   #withDerived(values: Values): Values {
-    for (const [name, derive] of this.#parts.derived)
+    for (const [name, derive] of this.#parts.derived) {
       Object.defineProperty(values, name, { get: () => derive(values) })
+    }
     return values
   }
 }

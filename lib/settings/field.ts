@@ -1,8 +1,8 @@
 import { Type, type TSchema } from '@sinclair/typebox'
-import { Refusal } from '../contracts/validator.js'
+import { Refusal } from '../contracts/schema/validator.js'
 import { InvalidSettingDefinition, UnknownSetting } from '../errors/settings.js'
 import { assertPortable, isRecord, toJsonValue, unlimited, type Spend } from './json-value.js'
-import type { Accepted, Declaration, Kind, Values } from './kind.js'
+import type { Accepted, Declaration, Kind, Values } from './kinds/kind.js'
 import { reject, Rejection } from './rejection.js'
 import type { SettingPath } from './types.js'
 
@@ -136,7 +136,8 @@ export class Field {
 
 export function fieldNamed(owner: string, fields: readonly Field[], name: string): Field {
   const field = fields.find((candidate) => candidate.name === name)
-  if (field === undefined)
+  if (field === undefined) {
     throw new UnknownSetting(owner, String(name), fields.map((known) => known.name).join(', '))
+  }
   return field
 }

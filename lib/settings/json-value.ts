@@ -52,11 +52,12 @@ export function toJsonValue(
     if (!fitsJson(value)) reject('must be a JSON value', { keys: keys.slice(1) })
     if (typeof value === 'object' && value !== null) {
       if (parents.includes(value)) reject('must not be cyclic', { keys: keys.slice(1) })
-      if (parents.push(value) > maxDepth)
+      if (parents.push(value) > maxDepth) {
         reject(`must not nest deeper than ${maxDepth} levels`, {
           keyword: 'maxDepth',
           params: { limit: maxDepth }
         })
+      }
     }
     return value
   }

@@ -2,7 +2,7 @@ import { Type, type TSchema } from '@sinclair/typebox'
 import { InvalidSettingDefinition } from '../errors/settings.js'
 import type { Field } from './field.js'
 import { isRecord, type Spend } from './json-value.js'
-import type { Values } from './kind.js'
+import type { Values } from './kinds/kind.js'
 import { collect, notAnObject, notASetting, type Rejection } from './rejection.js'
 import type { SettingPath } from './types.js'
 
@@ -28,8 +28,9 @@ export class Layout {
         refuse('must be a dotted path, a list of keys or false, with no empty key')
       }
       for (const [other, taken] of this.#paths) {
-        if (taken.every((key, index) => index >= keys.length || key === keys[index]))
+        if (taken.every((key, index) => index >= keys.length || key === keys[index])) {
           refuse(`overlaps that of "${other.name}". Move one of them`)
+        }
       }
       this.#paths.set(field, [...keys])
       let group = this.#root

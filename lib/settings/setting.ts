@@ -1,8 +1,8 @@
 import { Type, type Static, type TSchema } from '@sinclair/typebox'
-import { customKind } from './custom-kind.js'
-import { arrayKind, jsonKind } from './json-kinds.js'
+import { customKind } from './kinds/custom.js'
+import { arrayKind, jsonKind } from './kinds/json.js'
 import type { JsonValue, JsonVisitor } from './json-value.js'
-import { declare, type CommonOptions, type DECLARATION, type Kind } from './kind.js'
+import { declare, type CommonOptions, type DECLARATION, type Kind } from './kinds/kind.js'
 import {
   enumSchema,
   literalsSchema,
@@ -10,7 +10,7 @@ import {
   scalarKind,
   stringKind,
   type Literal
-} from './scalar-kinds.js'
+} from './kinds/scalar.js'
 import type { SettingPath } from './types.js'
 
 declare const TYPES: unique symbol

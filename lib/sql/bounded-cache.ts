@@ -12,8 +12,9 @@ export class BoundedCache<Value> {
   }
 
   set(key: string, value: Value): Value {
-    if (this.#entries.size >= this.#capacity)
+    if (this.#entries.size >= this.#capacity) {
       this.#entries.delete(this.#entries.keys().next().value!)
+    }
     this.#entries.set(key, value)
     return value
   }

@@ -2,14 +2,14 @@ import { InvalidOptions } from '../errors/core.js'
 import { InvalidPage, NotFound } from '../errors/sql.js'
 import { assertKnownOptions } from '../versions/options.js'
 import type { RepositoryDefinitions, Repositories } from '../../types/repositories.js'
-import { fromCriterion } from './condition.js'
-import { loadRows } from './load.js'
-import { toOrders, type UntypedOrder } from './order.js'
-import { pageByCursor, pageByNumber, type Listing, type RowPage } from './paginate.js'
-import { openSession, type Session } from './statement.js'
+import { fromCriterion } from './query/condition.js'
+import { loadRows } from './query/load.js'
+import { toOrders, type UntypedOrder } from './query/order.js'
+import { pageByCursor, pageByNumber, type Listing, type RowPage } from './pages/paginate.js'
+import { openSession, type Session } from './query/statement.js'
 import { linkTables, type Table, type TableOptions, type UntypedCriterion } from './table.js'
 import type { Database, Row } from './untyped.js'
-import { atomically, deleteRow, findRow, insertRow, keyNotFound, updateRow } from './write.js'
+import { atomically, deleteRow, findRow, insertRow, keyNotFound, updateRow } from './write/rows.js'
 
 export const DEFAULT_COUNT = 15
 const TABLE = Symbol.for('fastify-laniakea.table')
@@ -108,8 +108,9 @@ export class BoundTable {
     const listing = this.#listing('paginate', options, 'page', 'count', 'cursor', 'total')
     const { page, cursor, total = true } = options
     const count = wholeNumber('count', options.count ?? DEFAULT_COUNT, 1)
-    if (cursor === undefined)
+    if (cursor === undefined) {
       return pageByNumber(this.#session, listing, wholeNumber('page', page ?? 1, 1), count, total)
+    }
     if (page !== undefined) throw new InvalidPage('Give a page or a cursor, not both')
     return pageByCursor(this.#session, listing, cursor, count)
   }
@@ -136,8 +137,9 @@ function pathsIn(method: string, options: Including = {}): readonly string[] {
 }
 
 function wholeNumber(name: string, value: number, minimum: number): number {
-  if (!Number.isSafeInteger(value) || value < minimum)
+  if (!Number.isSafeInteger(value) || value < minimum) {
     throw new InvalidPage(`${name} must be a whole number of at least ${minimum}`)
+  }
   return value
 }
 
@@ -174,7 +176,8 @@ export function defineRepositories<DB, Context = void>(): <
 /** What stands behind a repository, bound or not. */
 export function tableOf(repository: unknown): Table {
   const table = (repository as { [TABLE]?: Table } | undefined)?.[TABLE]
-  if (table === undefined)
+  if (table === undefined) {
     throw new InvalidOptions('Expected a repository, as defineRepositories() gives them')
+  }
   return table
 }

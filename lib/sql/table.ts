@@ -1,6 +1,6 @@
 import { InvalidRepository } from '../errors/sql.js'
 import { assertKnownOptions, assertOneOf } from '../versions/options.js'
-import { toOrders, type Order, type UntypedOrder } from './order.js'
+import { toOrders, type Order, type UntypedOrder } from './query/order.js'
 import type { Query, Row } from './untyped.js'
 
 export type KeyType = 'integer' | 'bigint' | 'uuid' | 'text'
@@ -71,8 +71,9 @@ export function linkTables(definitions: Record<string, TableOptions>): Map<strin
     })
   )
   // An order can lead through relations, so all of them must exist first.
-  for (const { relation, options } of relations)
+  for (const { relation, options } of relations) {
     relation.orders = toOrders(relation.target, options.orderBy ?? [])
+  }
   return linked
 }
 
@@ -86,8 +87,9 @@ function createTable(name: string, options: TableOptions): Table {
     'relations'
   ])
   const { key, keyType = 'integer', columns, scope, fixedValues } = options
-  if (typeof key !== 'string')
+  if (typeof key !== 'string') {
     throw new InvalidRepository(name, 'it needs the name of its key column')
+  }
   assertOneOf(`The keyType of ${name}`, keyType, ['integer', 'bigint', 'uuid', 'text'])
   return {
     id: tables++,
@@ -122,10 +124,12 @@ function createRelation(
     'max'
   ])
   const [kind, ...others] = KINDS.filter((kind) => options[kind] !== undefined)
-  if (kind === undefined || others.length > 0)
+  if (kind === undefined || others.length > 0) {
     return refuse(`needs exactly one of ${KINDS.join(', ')}`)
-  if (name.includes('.') || owner.columns?.includes(name))
+  }
+  if (name.includes('.') || owner.columns?.includes(name)) {
     refuse('needs a name without a dot that no column has')
+  }
   const target =
     linked.get(options[kind]!) ??
     refuse(`leads to ${options[kind]}, which has no repository. Define one beside this`)
@@ -150,12 +154,15 @@ function createRelation(
     max,
     orders: []
   }
-  if (kind === 'belongsTo')
+  if (kind === 'belongsTo') {
     return { ...shared, from: foreignKey, to: references ?? target.key, pivot: undefined }
-  if (kind !== 'manyToMany')
+  }
+  if (kind !== 'manyToMany') {
     return { ...shared, from: references ?? owner.key, to: foreignKey, pivot: undefined }
-  if (through === undefined || options.otherKey === undefined)
+  }
+  if (through === undefined || options.otherKey === undefined) {
     return refuse('needs through and otherKey')
+  }
   return {
     ...shared,
     from: references ?? owner.key,

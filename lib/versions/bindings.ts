@@ -44,10 +44,11 @@ export class Bindings {
   bind(token: Token<unknown>, factories: unknown, options: { lifetime?: Lifetime } = {}): void {
     const core = this.coreOf(token)
     if (this.#frozen) throw new Frozen(`The binding of ${core.name}`)
-    if (core.provide !== undefined)
+    if (core.provide !== undefined) {
       throw new InvalidOptions(
         `${core.name} carries its own definitions. Only a service, as api.token(name) gives it, can be bound`
       )
+    }
     assertKnownOptions('bind', options, ['lifetime'])
     const { lifetime = 'request' } = options
     assertOneOf('lifetime', lifetime, ['request', 'app'])
@@ -63,10 +64,11 @@ export class Bindings {
       Object.keys(factories).length > 0
     ) {
       for (const [name, factory] of Object.entries(factories)) {
-        if (factory === undefined)
+        if (factory === undefined) {
           throw new InvalidOptions(
             `${core.name} is bound to undefined for version ${name}. If that is meant, bind () => undefined`
           )
+        }
         definitions.replace(
           this.#versions.get(name, `The binding of ${core.name}`),
           toBinding(factory, lifetime)
@@ -143,8 +145,9 @@ export class Bindings {
 
   #binding(core: TokenCore, version: Version, trail: TokenCore[]): Binding {
     const binding = this.#tokens.get(core)?.find(version)
-    if (binding === undefined)
+    if (binding === undefined) {
       throw new UnboundToken(core.name, version.name, trail.length > 1 ? ` (${arrows(trail)})` : '')
+    }
     return binding
   }
 
@@ -154,8 +157,9 @@ export class Bindings {
         [...instance.needs].every(
           ([core, needed]) => this.#tokens.get(core)?.find(version) === needed
         )
-      )
+      ) {
         return instance
+      }
     }
 
     const owner = trail.at(-1)!.name
@@ -163,19 +167,22 @@ export class Bindings {
     let running = true
     const resolve = (token: Token<unknown>): unknown => {
       const core = this.coreOf(token)
-      if (!running)
+      if (!running) {
         throw new LifetimeMismatch(
           owner,
           `must resolve ${core.name} in its factory, before the first await`
         )
+      }
       assertNoCycle(core, version, trail)
       const needed =
         core.provide === undefined ? this.#binding(core, version, [...trail, core]) : undefined
-      if (needed?.lifetime !== 'app')
+      if (needed?.lifetime !== 'app') {
         throw new LifetimeMismatch(owner, `cannot hold ${core.name}, which is made per request`)
+      }
       const inner = this.#instance(needed, version, [...trail, core])
-      for (const [other, theirs] of [[core, needed] as const, ...inner.needs])
+      for (const [other, theirs] of [[core, needed] as const, ...inner.needs]) {
         instance.needs.set(other, theirs)
+      }
       return inner.value
     }
     try {
@@ -185,8 +192,9 @@ export class Bindings {
     }
     binding.instances.add(instance)
     // A connection that failed once must not fail every later request.
-    if (instance.value instanceof Promise)
+    if (instance.value instanceof Promise) {
       instance.value.catch(() => binding.instances.delete(instance))
+    }
     return instance
   }
 }

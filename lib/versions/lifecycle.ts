@@ -42,8 +42,9 @@ export function readLifecycle(version: string, options: LifecycleOptions = {}): 
   const owner = `lifecycle.${version}`
   assertKnownOptions(owner, options, [...DEPRECATION_OPTIONS, 'draft', 'retired'])
   const { draft, retired, ...deprecation } = options
-  if (draft === true && retired === true)
+  if (draft === true && retired === true) {
     throw new InvalidOptions(`${owner} cannot be both a draft and retired. Remove one of the two`)
+  }
   return {
     ...readDeprecation(owner, deprecation),
     draft: readFlag(`${owner}.draft`, draft),

@@ -31,14 +31,16 @@ export function findCore(value: unknown): TokenCore | undefined {
 
 export function coreOf(token: Token<unknown>): TokenCore {
   const core = findCore(token)
-  if (core === undefined)
+  if (core === undefined) {
     throw new InvalidOptions('Expected a token, such as api.token(name) gives')
+  }
   return core
 }
 
 export function assertTokenName(name: unknown): void {
-  if (typeof name !== 'string' || name === '')
+  if (typeof name !== 'string' || name === '') {
     throw new InvalidOptions('A token needs a name, which errors and documents show')
+  }
 }
 
 export function createServiceToken<Value, Name extends string>(

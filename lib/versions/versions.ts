@@ -40,8 +40,9 @@ export class Versions {
       throw new InvalidOptions('defineApi needs versions: a list of names, oldest first')
     }
     assertOneOf('fallback', fallback, ['inherit', 'latest', 'default', 'none'])
-    if (typeof lifecycle !== 'object' || lifecycle === null)
+    if (typeof lifecycle !== 'object' || lifecycle === null) {
       throw new InvalidOptions('lifecycle takes an object with an entry per version')
+    }
     this.fallback = fallback
     this.all = versions.map((name, index) =>
       this.#add({
@@ -54,8 +55,9 @@ export class Versions {
     this.live = this.all.filter((version) => !version.retired)
 
     const latest = this.live.findLast((version) => !version.draft)
-    if (latest === undefined)
+    if (latest === undefined) {
       throw new InvalidOptions('defineApi needs a version that is neither a draft nor retired')
+    }
     if (options.default !== undefined) {
       this.default = options.default === 'latest' ? latest : this.get(options.default, 'default')
     }
@@ -80,10 +82,11 @@ export class Versions {
       )
     }
     const twin = this.#byLooseName.get(name.toLowerCase())
-    if (twin !== undefined)
+    if (twin !== undefined) {
       throw new InvalidOptions(
         `The versions "${twin.name}" and "${name}" cannot be told apart. Rename one`
       )
+    }
     this.#byName.set(name, version)
     this.#byLooseName.set(name.toLowerCase(), version)
     return version

@@ -172,12 +172,13 @@ t.test('diff warns of another description on a nested contract and on a paramete
     'reply 200 old',
     'reply 200 price'
   ])
-  for (const change of changes)
+  for (const change of changes) {
     t.match(change, {
       severity: 'warning',
       kind: 'meaning',
       reason: 'was described as "dollars", and is now described as "cents"'
     })
+  }
 })
 
 t.test('diff says a new error format once, and keeps patterns as text', async (t) => {
@@ -242,7 +243,8 @@ t.test('a wrong call exits 2 and says what is wrong', async (t) => {
     [['openapi', join(apps, 'none.js')], 'there is no such file'],
     [['openapi', apps], 'it is not a file']
   ]
-  for (const [args, stderr] of CALLS)
+  for (const [args, stderr] of CALLS) {
     t.match(await laniakea(...args), { code: 2, stdout: /^$/, stderr })
+  }
   t.match(await laniakea('check', '--help'), { code: 0, stdout: /^Usage: laniakea/ })
 })

@@ -43,8 +43,9 @@ for (const format of ['esm', 'cjs']) {
 }
 writeFileSync(join(installed, 'dist/cjs/package.json'), '{ "type": "commonjs" }')
 copyFileSync(join(root, 'package.json'), join(installed, 'package.json'))
-for (const name of ['fastify', '@sinclair/typebox', ...Object.keys(manifest.dependencies)])
+for (const name of ['fastify', '@sinclair/typebox', ...Object.keys(manifest.dependencies)]) {
   link(name)
+}
 
 const bin = join(installed, manifest.bin.laniakea)
 // tap puts its own loaders into the NODE_OPTIONS of every child, whatever its env option says.
@@ -95,10 +96,12 @@ t.test('TypeScript loads through the tsx of the project, and asks for it otherwi
   // An enum is beyond Node's own type stripping, so this holds on every version of Node.
   write('app.mts', `${ESM}enum Size { Small }\nexport default ${build('integer')}`)
   write('package.json', '{}')
-  for (const name of ['app.cts', 'app.ts'])
+  for (const name of ['app.cts', 'app.ts']) {
     copyFileSync(join(project, 'app.mts'), join(project, name))
+  }
   t.match(laniakea('check', 'app.mts'), { status: 2, stderr: /npm install --save-dev tsx/ })
   link('tsx')
-  for (const name of ['app.mts', 'app.cts', 'app.ts'])
+  for (const name of ['app.mts', 'app.cts', 'app.ts']) {
     t.match(laniakea('check', name), { status: 0, stderr: /^$/ }, name)
+  }
 })

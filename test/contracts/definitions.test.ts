@@ -88,8 +88,9 @@ t.test('a mistake in a definition is refused where it is made', async (t) => {
     ]
   ]
   for (const [define, message] of mistakes) {
-    for (const direction of ['input', 'output'])
+    for (const direction of ['input', 'output']) {
       t.throws(() => define(defineApi({ versions })[direction]('User')), { code: /^LNK_/, message })
+    }
   }
 })
 
@@ -187,22 +188,18 @@ t.test('parse refuses as a route would, and leaves its argument alone', async (t
 
 t.test('request.resolve gives a contract in the version of the request', async (t) => {
   const api = defineApi({ versions })
-  const Name = api
-    .output('Name')
-    .version('v1', {
-      schema: Type.String({ maxLength: 20 }),
-      map: (name, { request }) => `${name} ${request?.url}`
-    })
+  const Name = api.output('Name').version('v1', {
+    schema: Type.String({ maxLength: 20 }),
+    map: (name, { request }) => `${name} ${request?.url}`
+  })
   const User = api
     .output('User')
     .version('v1', { schema: Type.Object({ name: Name }) })
     .version('v2', { schema: field('id') })
-  const NewUser = api
-    .input('NewUser')
-    .version('v1', {
-      schema: field('a'),
-      map: ({ a }, { request }) => ({ name: `${a} ${request.method}` })
-    })
+  const NewUser = api.input('NewUser').version('v1', {
+    schema: field('a'),
+    map: ({ a }, { request }) => ({ name: `${a} ${request.method}` })
+  })
   const app = await createApp(t, { api })
   app.get('/hook', { version: true }, async (request) => {
     request.resolve(User).schema.definitions.User.required.push('spoilt')

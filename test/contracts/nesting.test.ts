@@ -208,11 +208,9 @@ t.test(
   async (t) => {
     const { api, input, output } = defineUsers()
     const app = await createApp(t, { api })
-    const Team = api
-      .output('Team')
-      .version('v1', {
-        schema: Type.Object({ user: output, size: Type.Ref('https://example.com/size') })
-      })
+    const Team = api.output('Team').version('v1', {
+      schema: Type.Object({ user: output, size: Type.Ref('https://example.com/size') })
+    })
     app.addSchema(Type.Object({ user: input }, { $id: 'NewTeam' }))
     app.addSchema(Type.Object({ team: Team }, { $id: 'Envelope' }))
     for (const [prefix, size] of [
@@ -335,11 +333,12 @@ t.test('data may nest 1000 levels, and no more', async (t) => {
   )
   const api = defineApi({ versions: ['v1'], replyCheck: 'full' })
   const [Input, Output] = [api.input('Link'), api.output('Link')]
-  for (const Link of [Input, Output])
+  for (const Link of [Input, Output]) {
     Link.version('v1', {
       schema: Type.Object({ next: Type.Optional(nullable(Link)), ...fields }),
       map: (link) => ({ ...link })
     })
+  }
   const app = await createApp(t, { api })
   app.post(
     '/links',
@@ -389,11 +388,12 @@ t.test('cyclic data gets a clear error, and shared data none', async (t) => {
       code: 'LNK_INVALID_INPUT',
       message: /must not be cyclic/
     })
-    for (const replyCheck of ['types', 'full', 'off'])
+    for (const replyCheck of ['types', 'full', 'off']) {
       t.throws(() => renderer(schema, { replyCheck })(value), {
         code: 'LNK_INVALID_REPLY',
         message: /is cyclic/
       })
+    }
   }
   t.throws(() => renderer(Type.Object({ next: Type.Any() }))(cyclic), {
     code: 'LNK_INVALID_REPLY',

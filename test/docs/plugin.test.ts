@@ -39,8 +39,9 @@ t.test('it serves the document of each released version', async (t) => {
   t.equal(reply.headers['content-type'], 'application/json; charset=utf-8')
   t.same(reply.json(), app.laniakea.openapi('v1', options))
   t.same(operationsOf(reply.json()), ['GET /v1/ping'], 'its own routes are not in it')
-  for (const url of ['/docs/json', '/docs/yaml'])
+  for (const url of ['/docs/json', '/docs/yaml']) {
     t.equal((await app.inject(url)).json().info.version, 'v2')
+  }
 })
 
 t.test('the versions option publishes a draft, or holds a version back', async (t) => {
@@ -73,8 +74,9 @@ t.test(
           await scope.register(laniakea, { api: createApi() })
           scope.register(
             async (group) => {
-              if (prefix === '/admin')
+              if (prefix === '/admin') {
                 group.addHook('onRequest', async (_request, reply) => reply.code(401).send())
+              }
               group.get('/ping', handler)
               await group.register(docs, { prefix: '/reference/' })
             },
@@ -138,8 +140,9 @@ t.test('a mistake in its options fails at boot', async (t) => {
     [{ versions: [] }, 'LNK_INVALID_OPTIONS'],
     [{ versions: ['v9'] }, 'LNK_UNDECLARED_VERSION'],
     [{ versions: ['v0'] }, 'LNK_RETIRED_VERSION']
-  ])
+  ]) {
     await t.rejects(createDocs(t, options), { code }, JSON.stringify(options))
+  }
 })
 
 t.test(

@@ -1,8 +1,8 @@
 import Fastify from 'fastify'
 import laniakea, { defineApi } from '../../index.js'
-import { compareWithLock } from '../../lib/openapi/lock-check.js'
-import { lockOf, printLock } from '../../lib/openapi/lock-file.js'
-import { FOR_COMPARING, snapshotOf } from '../../lib/openapi/lock-snapshot.js'
+import { compareWithLock } from '../../lib/lock/check.js'
+import { lockOf, printLock } from '../../lib/lock/file.js'
+import { FOR_COMPARING, snapshotOf } from '../../lib/lock/snapshot.js'
 import { lines } from './documents.js'
 
 export const echo = async (request) => ({ query: request.query })
@@ -11,8 +11,9 @@ export const echo = async (request) => ({ query: request.query })
 export async function appWith(routes, lifecycle = {}) {
   const app = Fastify()
   await app.register(laniakea, { api: defineApi({ versions: ['v1'], lifecycle }) })
-  for (const route of [routes].flat())
+  for (const route of [routes].flat()) {
     app.route({ method: 'GET', url: '/a', version: true, handler: echo, ...route })
+  }
   await app.ready()
   return app
 }

@@ -4,9 +4,9 @@ import { join } from 'node:path'
 import Fastify from 'fastify'
 import { Type } from '@sinclair/typebox'
 import laniakea, { defineApi } from '../../index.js'
-import { checkLock } from '../../lib/openapi/index.js'
-import { lockOf, printLock } from '../../lib/openapi/lock-file.js'
-import { FOR_COMPARING, snapshotOf } from '../../lib/openapi/lock-snapshot.js'
+import { checkLock } from '../../lib/lock/index.js'
+import { lockOf, printLock } from '../../lib/lock/file.js'
+import { FOR_COMPARING, snapshotOf } from '../../lib/lock/snapshot.js'
 import { createShop } from './shop.js'
 
 // Written by the first release. It must never be regenerated: it stands for the locks that users have committed.
@@ -245,13 +245,14 @@ t.test('every API of an app is checked, however deep its scope', async (t) => {
     const app = Fastify()
     app.register(api('/a', fields[0]))
     app.register(api('/b', fields[1]))
-    if (fields[2])
+    if (fields[2]) {
       app.register(
         async (outer) => {
           outer.register(api('/c', fields[2]), { prefix: '/admin' })
         },
         { prefix: '/internal' }
       )
+    }
     return app
   }
   const [text, integer] = [Type.String(), Type.Integer()]
@@ -335,8 +336,9 @@ t.test('a lock that is missing, damaged or too new gives a clear error', async (
       /of v1 cannot be read/
     ]
   ]
-  for (const [text, message] of DAMAGED)
+  for (const [text, message] of DAMAGED) {
     await t.rejects(check({}, saved(text)), { code: 'LNK_LOCK_DAMAGED', message })
+  }
   await t.rejects(check({}, saved('{ "lockFormat": 2 }')), {
     code: 'LNK_LOCK_TOO_NEW',
     message: /format 2.*Upgrade/

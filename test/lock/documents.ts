@@ -1,4 +1,4 @@
-import { compareDocuments } from '../../lib/openapi/compare/documents.js'
+import { compareDocuments } from '../../lib/lock/compare/documents.js'
 
 export const text = { type: 'string' }
 export const integer = { type: 'integer' }

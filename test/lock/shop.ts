@@ -31,11 +31,9 @@ export async function createShop({
   const Order = api
     .output('Order')
     .version(versions[0], { schema: Type.Object({ buyer: User, price: Price }, { description }) })
-  const NewOrder = api
-    .input('NewOrder')
-    .version(versions[0], {
-      schema: Type.Object({ item: Type.String({ maxLength: 20, description }), ...order })
-    })
+  const NewOrder = api.input('NewOrder').version(versions[0], {
+    schema: Type.Object({ item: Type.String({ maxLength: 20, description }), ...order })
+  })
 
   const app = Fastify(fastify)
   await app.register(laniakea, { api, select: { path: true, header: 'api-version' }, ...plugin })

@@ -215,11 +215,9 @@ t.test('each field of an input is a parameter', async (t) => {
 t.test('bodies and replies keep their media types, descriptions and headers', async (t) => {
   const links = { 201: { self: { operationId: 'create' } } }
   const document = await documentOf(t, (app, api) => {
-    const body = api
-      .input('Draft')
-      .version('v1', {
-        schema: Type.Object({ name: Type.String() }, { description: 'A new item' })
-      })
+    const body = api.input('Draft').version('v1', {
+      schema: Type.Object({ name: Type.String() }, { description: 'A new item' })
+    })
     const Item = api
       .output('Item')
       .version('v1', { schema: Type.Object({ id: Type.Integer() }, { description: 'An item' }) })
@@ -416,8 +414,9 @@ t.test('the description lists every way to select the version', async (t) => {
     '`Accept: application/json; version=v1`',
     '`Accept: application/vnd.shop.v1+json`',
     'pinned'
-  ])
+  ]) {
     t.match(info.description, way)
+  }
 })
 
 t.test("a schema that only the app's own compiler can read is left open", async (t) => {

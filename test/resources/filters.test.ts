@@ -141,8 +141,9 @@ eachDatabase(t, async (t, database) => {
         'score[lt]=9007199254740991&scores=3,99999999999': [5],
         'page=9007199254740991': []
       }
-      for (const [query, expected] of Object.entries(cases))
+      for (const [query, expected] of Object.entries(cases)) {
         t.strictSame(await ids(query), expected, query.slice(0, 60))
+      }
     })
 
     await t.test(
@@ -171,8 +172,9 @@ eachDatabase(t, async (t, database) => {
           'with=author.posts',
           /with cannot take "author.posts".*The inclusions are author/
         )
-        for (const value of ['x', '1.5', '0x10', '1e3', '%20', 'Infinity'])
+        for (const value of ['x', '1.5', '0x10', '1e3', '%20', 'Infinity']) {
           await refused(t, `score[gt]=${value}`, 'querystring/score[gt] must be integer')
+        }
         await refused(t, 'score=9007199254740993', /score must be <=/)
         await refused(t, 'scores=1,x', 'querystring/scores/1 must be integer')
         await refused(t, 'score=1&score=2', /score must have one value/)
@@ -183,8 +185,9 @@ eachDatabase(t, async (t, database) => {
         await refused(t, 'count=101', /count must be <= 100/)
         await refused(t, 'cursor=abc', /cursor is damaged/)
         await refused(t, 'cursor=abc&page=2', /cannot be combined with page/)
-        for (const name of ['search', 'title', 'titles', 'pen', 'cursor'])
+        for (const name of ['search', 'title', 'titles', 'pen', 'cursor']) {
           await refused(t, `${name}=a%00`, `querystring/${name} must not contain a NUL character`)
+        }
       }
     )
 
@@ -229,8 +232,9 @@ eachDatabase(t, async (t, database) => {
         ısparta: [5],
         straße: [5]
       }
-      for (const [text, expected] of Object.entries(cases))
+      for (const [text, expected] of Object.entries(cases)) {
         t.strictSame(await ids(`search=${encodeURIComponent(text)}`), expected, text)
+      }
     }
   )
 
@@ -245,8 +249,9 @@ eachDatabase(t, async (t, database) => {
         query
       )
     }
-    for (const id of ['x', '1x', '1.5', '99999999999', '9'.repeat(30), '%00'])
+    for (const id of ['x', '1x', '1.5', '99999999999', '9'.repeat(30), '%00']) {
       t.match((await get(`/v1/rows/${id}`)).json(), { statusCode: 404, code: 'LNK_NOT_FOUND' }, id)
+    }
   })
 
   await t.test(

@@ -57,8 +57,9 @@ eachDatabase(t, async (t, database) => {
     const cursor = (await page('order_by=score&count=2')).meta.next_cursor
     const answer = async (order, text) =>
       (await get(`/v1/rows?order_by=${order}&cursor=${text}`)).json()
-    for (const order of ['-score', 'title', ''])
+    for (const order of ['-score', 'title', '']) {
       t.match(await answer(order, cursor), { statusCode: 400, message: /another ordering/ }, order)
+    }
     const damaged = [
       cursor.slice(1),
       cursor.slice(0, -1),
@@ -78,15 +79,17 @@ eachDatabase(t, async (t, database) => {
       const body = Buffer.from(json).toString('base64url') + cursor.slice(-14, -7)
       return body + crc32(body).toString(36).padStart(7, '0')
     }
-    for (const json of ['{', '[]', '[{},1]', '[null,null]', '[null,"x"]', '[null,1.5]'])
+    for (const json of ['{', '[]', '[{},1]', '[null,null]', '[null,"x"]', '[null,1.5]']) {
       t.match(await answer('score', forge(json)), { code: 'LNK_INVALID_CURSOR' }, json)
+    }
     for (const json of [
       '["abc",1]',
       '["i99999999999999999999",1]',
       '["\\u0000",1]',
       '[null,99999999999]'
-    ])
+    ]) {
       t.ok([400, undefined].includes((await answer('score', forge(json))).statusCode), json)
+    }
   })
 
   await t.test('sizes, names, the total and defaults can be set', async (t) => {
@@ -155,8 +158,9 @@ eachDatabase(t, async (t, database) => {
       parents: { author: filter.exact('author_id', Type.Integer()) }
     }).version('v1', {})
     const app = await createApp(t, { api })
-    for (const url of ['/posts', '/authors/:author/posts'])
+    for (const url of ['/posts', '/authors/:author/posts']) {
       app.get(url, { schema: Posts.schemas.page }, (request) => request.resolve(Posts).page())
+    }
     app.put(
       '/authors/:author/posts/:id',
       { version: true, preHandler: Posts.loadItem },
@@ -172,15 +176,17 @@ eachDatabase(t, async (t, database) => {
       '/authors/1x/posts': 0,
       '/authors/99999999999/posts': 0
     }
-    for (const [url, total] of Object.entries(totals))
+    for (const [url, total] of Object.entries(totals)) {
       t.match((await app.inject(`/v1${url}`)).json(), { meta: { total } }, url)
+    }
     const statuses = { '/1/posts/2': 200, '/1/posts/3': 404, '/2/posts/2': 404, '/x/posts/2': 404 }
-    for (const [url, status] of Object.entries(statuses))
+    for (const [url, status] of Object.entries(statuses)) {
       t.equal(
         (await app.inject({ method: 'PUT', url: `/v1/authors${url}` })).statusCode,
         status,
         url
       )
+    }
     t.strictSame(
       await database.db.selectFrom('post').select('id').where('body', '=', 'edited').execute(),
       [{ id: 2 }]
@@ -201,12 +207,13 @@ eachDatabase(t, async (t, database) => {
       code: 'LNK_INVALID_ROUTE',
       message: /:authorId, but not :author, the parent of Posts/
     }
-    for (const mode of ['page', 'list'])
+    for (const mode of ['page', 'list']) {
       await t.rejects(
         boot('/authors/:authorId/posts', { schema: Posts.schemas[mode] }),
         misnamed,
         mode
       )
+    }
     await t.rejects(
       boot('/authors/:authorId/posts', { schema: { query: Posts.schemas.page.querystring } }),
       misnamed,
@@ -230,8 +237,9 @@ eachDatabase(t, async (t, database) => {
         '/posts/:id/tags/:tag',
         '/:site/authors/:author/posts/:id',
         '/posts/:id/by/:author'
-      ])
+      ]) {
         await t.resolves(boot(url, route), url)
+      }
     }
     await t.resolves(
       boot('/authors/:authorId/posts', { schema: Posts.schemas.page, version: 'v1' }),
@@ -256,14 +264,12 @@ eachDatabase(t, async (t, database) => {
           schema: Type.Object({ pen: Type.String() }),
           map: (row) => ({ pen: row.name })
         })
-      const Post = api
-        .output('Post')
-        .version('v1', {
-          schema: Type.Object({
-            id: Type.Integer(),
-            author: Type.Optional(Type.Union([Author, Type.Null()]))
-          })
+      const Post = api.output('Post').version('v1', {
+        schema: Type.Object({
+          id: Type.Integer(),
+          author: Type.Optional(Type.Union([Author, Type.Null()]))
         })
+      })
       const Db = api.token('Db')
       const byScore = filter.exact('score', Type.Integer())
       const Posts = defineResource(api, 'Posts', {
@@ -305,10 +311,11 @@ eachDatabase(t, async (t, database) => {
         { version: true, preHandler: Posts.loadItem },
         async (request) => ({ liked: (await request.resolve(Posts).item()).id })
       )
-      for (const use of ['page', 'item', 'loaded'])
+      for (const use of ['page', 'item', 'loaded']) {
         app.get(`/wrong/${use}`, { version: true }, async (request) =>
           request.resolve(Posts)[use]()
         )
+      }
       const get = async (url) => (await app.inject(url)).json()
 
       t.strictSame(await get('/posts?version=v1&score=1&count=1&with=author'), {
@@ -332,8 +339,9 @@ eachDatabase(t, async (t, database) => {
       t.strictSame((await app.inject({ method: 'POST', url: '/posts/t3/like' })).json(), {
         liked: 3
       })
-      for (const use of ['page', 'loaded'])
+      for (const use of ['page', 'loaded']) {
         t.match(await get(`/wrong/${use}`), { code: 'LNK_RESOURCE_WITHOUT_SCHEMA' }, use)
+      }
       t.match(await get('/wrong/item'), {
         code: 'LNK_INVALID_ROUTE',
         message: /by the path parameter :/

@@ -76,8 +76,9 @@ eachDatabase(t, async (t, database) => {
           }
         )
 
-        for (const query of ['', 'or=1', 'clear=1', 'join=1'])
+        for (const query of ['', 'or=1', 'clear=1', 'join=1']) {
           t.match(await page(query), { data: { length: 2 }, meta: { total: 2 } }, query)
+        }
         t.match(await page('page=5'), { meta: { total: 2 } })
         t.strictSame(idsOf(await page('/v1/all?or=1')), [1, 2])
         t.strictSame(
@@ -87,8 +88,9 @@ eachDatabase(t, async (t, database) => {
           ],
           [404, 200]
         )
-        for (const query of ['author=hidden', 'stars=5', 'tag=hidden'])
+        for (const query of ['author=hidden', 'stars=5', 'tag=hidden']) {
           t.strictSame(await ids(query), [], query)
+        }
         t.strictSame(await ids('author[null]=true'), [1])
         t.strictSame(await ids('order_by=author'), [2, 1])
         t.strictSame(await ids('order_by=-comments'), [2, 1])

@@ -150,8 +150,9 @@ function expectedIds(chosenFilters, chosenOrders) {
       const [sorter, read] = SORTERS[name]
       const [left, right] = [read(a, descending), read(b, descending)]
       if (left === right) continue
-      if (left === null || right === null)
+      if (left === null || right === null) {
         return (left === null) === (sorter.nulls === 'first') ? -1 : 1
+      }
       return left < right === descending ? 1 : -1
     }
     return a.id - b.id

@@ -122,8 +122,9 @@ t.test('a refusal names every offending path, as the client spelt it', async (t)
       `{"layout":${'['.repeat(100_000)}${']'.repeat(100_000)}}`,
       'body/layout must not nest deeper than 512 levels'
     ]
-  ])
+  ]) {
     t.match((await patch('v2', body)).json(), { statusCode: 400, message })
+  }
   t.match((await patch('v2', { nickname: 'x'.repeat(70_000) })).json(), {
     statusCode: 413,
     code: 'LNK_SETTINGS_TOO_LARGE'

@@ -109,8 +109,9 @@ eachDatabase(t, async (t, { dialect, url, db }) => {
           /"exact": ?0\.12345678901234567890123\b/,
           /"sepia"/,
           /"volume": ?2/
-        ])
+        ]) {
           t.match(text, kept)
+        }
       })
 
       await t.test('opens as PHP wrote it', async (t) => {
@@ -188,11 +189,12 @@ eachDatabase(t, async (t, { dialect, url, db }) => {
       code: 'LNK_INVALID_SETTINGS'
     })
     t.equal(await textOf(id), null)
-    if (dialect !== 'sqlite')
+    if (dialect !== 'sqlite') {
       await t.rejects(Prefs.ofRow(people, id, 'narrow').fill({ nickname: 'x'.repeat(20) }), {
         code: 'LNK_INVALID_VALUE',
         statusCode: 400
       })
+    }
   })
 
   await t.test('a row that is missing, out of range or out of scope is a 404', async (t) => {
@@ -280,8 +282,9 @@ eachDatabase(t, async (t, { dialect, url, db }) => {
         const answered = Promise.all(
           writers.map((writer) => new Promise((resolve) => writer.once('message', resolve)))
         )
-        if (!Array.isArray(await Promise.race([answered, exited])))
+        if (!Array.isArray(await Promise.race([answered, exited]))) {
           throw new Error('A writer failed')
+        }
       }
       await answers()
       for (let round = 0; round < 25; round++) {

@@ -383,6 +383,7 @@ t.test('a mistake in a setting fails where it is declared', async (t) => {
       () => define(setting.json({ default: {}, schema: Type.String({ format: 'nonesuch' }) })),
       /Test.value: unknown format/
     ]
-  ])
+  ]) {
     t.throws(declare, { code: /^LNK_/, message })
+  }
 })

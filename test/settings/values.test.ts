@@ -209,8 +209,9 @@ t.test('a column that is not a JSON object is an error, and is not overwritten',
 })
 
 t.test('what PHP wrote opens', async (t) => {
-  for (const settings of ['[]', [], 'null'])
+  for (const settings of ['[]', [], 'null']) {
     t.strictSame(Prefs.of({ settings }).read(), { values: DEFAULTS, invalid: [] })
+  }
   const model = { settings: '[]' }
   Prefs.of(model).fill({ size: 1 })
   t.equal(model.settings, '{"size":1}')
@@ -353,8 +354,9 @@ t.test('a mistake in a definition fails at once', async (t) => {
       { api, paths: { v2: { layout: 'nickname.layout' } } },
       /"layout" overlaps that of "nickname"/
     ]
-  ])
+  ]) {
     t.throws(() => defineSettings('Test', settings, options), { code: /^LNK_/, message })
+  }
   t.throws(() => Prefs.input, { message: /input needs the api option/ })
   t.throws(() => Prefs.of({}).update({}, { version: 'v1' }), {
     message: /a version needs the api option/

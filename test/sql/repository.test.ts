@@ -182,8 +182,9 @@ eachDatabase(t, async (t, database) => {
       code: 'LNK_INVALID_CURSOR',
       message: /another ordering/
     })
-    for (const options of [{ page: 0 }, { count: 1.5 }, { page: 1, cursor: first.nextCursor }])
+    for (const options of [{ page: 0 }, { count: 1.5 }, { page: 1, cursor: first.nextCursor }]) {
       await t.rejects(posts.paginate(options), { code: 'LNK_INVALID_PAGE' })
+    }
     await t.rejects(posts.list({ order: ['id'] }), { message: /no option "order"/ })
     await t.rejects(posts.list({ with: ['autor'] }), { message: /no relation "autor"/ })
     await t.rejects(posts.list({ orderBy: ['comments.stars'] }), { message: /has many comments/ })
@@ -206,11 +207,13 @@ eachDatabase(t, async (t, database) => {
     t.match(await by('big', 'bigint').find('9007199254740993'), { id: 1 })
     t.match(await by('big', 'bigint').find(9007199254740992n), { id: 2 })
     t.match(await posts.find('1'), { id: 1 })
-    for (const key of ['1abc', '', 1.5, 2 ** 40, '9'.repeat(30), null, undefined, [1]])
+    for (const key of ['1abc', '', 1.5, 2 ** 40, '9'.repeat(30), null, undefined, [1]]) {
       t.equal(await posts.find(key), undefined, `integer ${key}`)
+    }
     t.equal(await by('uuid', 'uuid').find('nope'), undefined)
-    for (const key of ['X', 'x ', 'x\0', 0])
+    for (const key of ['X', 'x ', 'x\0', 0]) {
       t.equal(await repositories.tag.using(db).find(key), undefined, `text ${JSON.stringify(key)}`)
+    }
     t.equal(await posts.delete('1abc'), false)
     if (dialect !== 'postgres') {
       const { post } = defineRepositories()({
@@ -339,11 +342,12 @@ eachDatabase(t, async (t, database) => {
         ]
       }
     ])
-    if (dialect === 'sqlite')
+    if (dialect === 'sqlite') {
       t.match(
         await repositories.post.using(db.withSchema('main')).list({ with: ['tags'] }),
         await repositories.post.using(db.withSchema('main')).list()
       )
+    }
     if (dialect === 'postgres') {
       await sql`create schema other; create table other.post as select * from post where id = 3`.execute(
         db

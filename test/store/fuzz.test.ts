@@ -3,7 +3,7 @@ import assert from 'node:assert/strict'
 import { Ajv2020 } from 'ajv/dist/2020.js'
 import addFormats from 'ajv-formats'
 import fc from 'fast-check'
-import { toPointer } from '../../lib/contracts/json-schema.js'
+import { toPointer } from '../../lib/contracts/schema/json-schema.js'
 import { damagedText, damagedValue, fitting, hostileText } from '../support/arbitraries.js'
 import { eachDatabase } from '../support/databases.js'
 import { createStore } from '../support/store.js'
@@ -137,12 +137,13 @@ eachDatabase(t, async (t, { url }) => {
                 statuses.add(statusCode)
                 assert.ok(statusCode < 500, reply.body)
                 // No schema can say that a sorter may be named only once.
-                if (!isDamaged && !reply.body.includes('both directions'))
+                if (!isDamaged && !reply.body.includes('both directions')) {
                   assert.notEqual(
                     statusCode,
                     400,
                     `A request that fits the document was refused: ${reply.body}`
                   )
+                }
 
                 const status = [String(statusCode), `${String(statusCode)[0]}XX`, 'default'].find(
                   (key) => key in operation.responses

@@ -134,8 +134,9 @@ eachDatabase(t, async (t, { url }) => {
         [Buffer.from('{"product_name":"Café","product_price":1}', 'latin1'), /not UTF-8/],
         [Buffer.from('\ufeff{"product_name":"a","product_price":1}', 'utf16le'), /not UTF-8/]
       ]
-      for (const [body, message] of cases)
+      for (const [body, message] of cases) {
         t.match((await post('/v1/products', body)).json(), { statusCode: 400, message })
+      }
       t.equal((await get('/products')).meta.total, before)
     })
 

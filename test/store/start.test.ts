@@ -99,12 +99,13 @@ eachDatabase(t, async (t, { url, db }) => {
     const folder = t.testdir(
       Object.fromEntries(Object.entries(cases).map(([name, [content]]) => [name, content]))
     )
-    for (const [name, [, message]] of Object.entries(cases))
+    for (const [name, [, message]] of Object.entries(cases)) {
       await t.rejects(
         setUpDatabase(readConfig({ DATABASE_URL: url, STORE_DATA: join(folder, name) })),
         { message },
         name
       )
+    }
     t.strictSame(await db.selectFrom('artist').selectAll().execute(), [])
   })
 

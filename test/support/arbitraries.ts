@@ -1,5 +1,5 @@
 import fc from 'fast-check'
-import { followPointer } from '../../lib/contracts/json-schema.js'
+import { followPointer } from '../../lib/contracts/schema/json-schema.js'
 
 const WORDS = ['love', 'É', 'a,b', '\\', '%', '_', "'; --", '😀', ' ', 'USA', '[', '1']
 const INSTANTS = fc
@@ -15,12 +15,14 @@ const FORMATS = {
 export function fitting(document, schema) {
   const { $ref, anyOf, ...rest } = schema
   if ($ref !== undefined) return fitting(document, followPointer(document, $ref.slice(1)))
-  if (anyOf !== undefined)
+  if (anyOf !== undefined) {
     return fc.oneof(...anyOf.map((branch) => fitting(document, { ...rest, ...branch })))
+  }
   if ('const' in schema) return fc.constant(schema.const)
   if (schema.enum !== undefined) return fc.constantFrom(...schema.enum)
-  if (Array.isArray(schema.type))
+  if (Array.isArray(schema.type)) {
     return fc.oneof(...schema.type.map((type) => fitting(document, { ...schema, type })))
+  }
   const { minimum: min, maximum: max, minLength = 0, maxLength = 20 } = schema
   switch (schema.type) {
     case 'null':

@@ -78,9 +78,9 @@ const chainedInput = input.version('v2', { schema: Priced })
 
 // @ts-expect-error dollars is missing
 output.version('v1', { schema: Titled, map: (model) => ({ title: model.name }) })
-// @ts-expect-error dollars is no string
 output.version('v1', {
   schema: Titled,
+  // @ts-expect-error dollars is no string
   map: (model) => ({ title: model.name, dollars: model.name })
 })
 // @ts-expect-error the note may be null
@@ -101,9 +101,9 @@ input.version('v1', { schema: Named })
 output.version('v1', { schema: Named, migrate: () => ({ name: '' }) })
 // @ts-expect-error nothing is chained before
 input.version('v1', { schema: Priced, migrate: () => ({ name: '', cents: 0 }) })
-// @ts-expect-error migrate gets the newer wire shape, not the model
 chainedOutput.version('v1', {
   schema: Titled,
+  // @ts-expect-error migrate gets the newer wire shape, not the model
   migrate: (v2) => ({ title: v2.name, dollars: v2.cents })
 })
 // @ts-expect-error migrate must give the newer wire shape
@@ -193,17 +193,15 @@ chainedOutput.version('v1', {
     note: null
   })
 })
-api
-  .input<{ state: 'live' | 'hidden' }>('State')
-  .version('v1', {
-    schema: Type.Boolean(),
-    map: (isLive) => ({ state: isLive ? 'live' : 'hidden' })
-  })
-// @ts-expect-error not one of the literals
+api.input<{ state: 'live' | 'hidden' }>('State').version('v1', {
+  schema: Type.Boolean(),
+  map: (isLive) => ({ state: isLive ? 'live' : 'hidden' })
+})
 output.version('v1', {
   schema: Rich,
   map: (model) => ({
     kind: 'product',
+    // @ts-expect-error not one of the literals
     state: 'gone',
     size: Size.Small,
     pair: [1, ''],

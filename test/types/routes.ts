@@ -20,12 +20,10 @@ defineApi({ versions: ['v1'], lifecycle: { v2: { retired: true } } })
 // @ts-expect-error a number could be seconds or milliseconds
 defineApi({ versions: ['v1'], lifecycle: { v1: { sunset: 1798761600 } } })
 
-const Failure = api
-  .output<ErrorDetails>('Failure')
-  .version('v1', {
-    schema: Type.Object({ reason: Type.String() }),
-    map: (error) => ({ reason: error.code })
-  })
+const Failure = api.output<ErrorDetails>('Failure').version('v1', {
+  schema: Type.Object({ reason: Type.String() }),
+  map: (error) => ({ reason: error.code })
+})
 const Item = api.output<{ name: string }>('Item')
 
 const app = Fastify().withTypeProvider<TypeBoxTypeProvider>()

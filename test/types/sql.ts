@@ -54,11 +54,11 @@ define({ author: { key: 'nope' } })
 define({ post: { key: 'id' } })
 // @ts-expect-error the foreign key of has-many is in the other table
 define({ author: { key: 'id', relations: { posts: { hasMany: 'post', foreignKey: 'tenant' } } } })
-// @ts-expect-error the pivot table has no such column
 define({
   author: {
     key: 'id',
     relations: {
+      // @ts-expect-error the pivot table has no such column
       tags: { manyToMany: 'tag', through: 'post_tag', foreignKey: 'id', otherKey: 'tag_name' }
     }
   }
@@ -152,16 +152,16 @@ Posts.version('v2', { sorters: { score: { query: (query) => query.select('score'
 Posts.version('v2', { sorters: { title: 'title' }, defaultOrder: ['score'] })
 // @ts-expect-error no such relation
 Posts.version('v2', { inclusions: { writer: 'writer' } })
-// @ts-expect-error the envelope's map does not fit its schema
 Posts.version('v2', {
   envelope: {
     schema: Type.Object({ items: Type.Array(Post) }),
+    // @ts-expect-error the envelope's map does not fit its schema
     map: (page) => ({ rows: page.data })
   }
 })
-// @ts-expect-error the output is for another model
 defineResource(api, 'Posts', {
   ...options,
+  // @ts-expect-error the output is for another model
   output: api.output<Row<typeof repositories.author>>('Author')
 })
 // @ts-expect-error the scopes need their context

@@ -217,8 +217,9 @@ t.test('before the pin is known, only what is the same in every version resolves
   app.laniakea.bind(C, () => 'same', APP)
   const onRequest = async (request) => {
     t.equal(request.resolve(C), 'same')
-    for (const token of [A, B])
+    for (const token of [A, B]) {
       t.throws(() => request.resolve(token), { code: 'LNK_VERSION_NOT_KNOWN' })
+    }
   }
   app.get('/early', { version: true, onRequest }, async (request) => request.resolve(B))
   t.equal((await app.inject('/early')).body, 'old')
@@ -271,8 +272,9 @@ t.test('a mistake in binding fails at boot', async (t) => {
     [[A, () => 1, { lifetime: 'singleton' }], /lifetime must be one of request, app/],
     [[A, () => 1, { scope: 'app' }], /no option "scope"/]
   ]
-  for (const [parameters, message] of mistakes)
+  for (const [parameters, message] of mistakes) {
     t.throws(() => app.laniakea.bind(...parameters), { code: /^LNK_/, message })
+  }
   await app.ready()
   t.throws(() => app.laniakea.bind(A, () => 1), { code: 'LNK_FROZEN' })
 

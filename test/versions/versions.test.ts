@@ -12,11 +12,12 @@ const FIVE = ['v1', 'v2', 'v3', 'v4', 'v5']
 /** An output that renders as the name of the definition that serves. */
 function defineSource(api, own) {
   const Source = api.output('Source')
-  for (const version of own)
+  for (const version of own) {
     Source.version(version, {
       schema: Type.Object({ source: Type.String() }),
       map: () => ({ source: version })
     })
+  }
   return Source
 }
 
@@ -53,16 +54,18 @@ t.test('defineApi refuses a mistake and says how to mend it', async (t) => {
       /v2 cannot be a draft/
     ]
   ]
-  for (const [options, message] of mistakes)
+  for (const [options, message] of mistakes) {
     t.throws(() => defineApi(options), { code: 'LNK_INVALID_OPTIONS', message })
+  }
   for (const options of [{ default: 'v3' }, { lifecycle: { v3: {} } }]) {
     t.throws(() => defineApi({ versions: ['v1', 'v2'], ...options }), {
       code: 'LNK_UNDECLARED_VERSION',
       message: /"v3".*are v1, v2$/
     })
   }
-  for (const declare of ['input', 'output', 'token'])
+  for (const declare of ['input', 'output', 'token']) {
     t.throws(() => defineApi({ versions: ['v1'] })[declare](''), { message: /needs a name/ })
+  }
   await t.rejects(
     Fastify()
       .register(laniakea, { api: { versions: ['v1'] } })

@@ -62,10 +62,12 @@ export function changingRequests() {
 
   function next() {
     serial++
-    if (serial % 20 === 0)
+    if (serial % 20 === 0) {
       return { path: '/tracks', headers: { 'api-version': `v${serial}` }, status: 400 }
-    if (serial % 20 === 10)
+    }
+    if (serial % 20 === 10) {
       return { path: `/v2/tracks?order_by=field_${serial}`, headers: {}, status: 400 }
+    }
 
     if (served++ % USES_OF_A_SHAPE === 0) shapes.add(JSON.stringify((shape = newShape())))
     const { version, filters, order, included } = shape

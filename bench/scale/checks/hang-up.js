@@ -32,8 +32,9 @@ export async function hangUp({ stores, primary, replica, pooler, pooled, say }) 
   async function state() {
     const totals = { sockets: 0, open: 0, busy: 0, waiting: 0 }
     for (const store of stores) {
-      for (const [name, count] of Object.entries(await store.ask('connections')))
+      for (const [name, count] of Object.entries(await store.ask('connections'))) {
         totals[name] += count
+      }
     }
     return totals
   }

@@ -122,10 +122,11 @@ async function restartUnderLoad({ stores, primary, replica, replicated, pooled, 
   }
 
   if (pooled) return
-  for (const store of stores)
+  for (const store of stores) {
     assert(
       (await store.ask('prepared')).some((count) => count > 0),
       'No statement was prepared on the new connections'
     )
+  }
   say('  both processes have prepared their statements again')
 }

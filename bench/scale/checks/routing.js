@@ -74,8 +74,9 @@ export async function routing({ stores, primary, replica, replicated, pooler, sa
 
     await replica.query('select pg_wal_replay_resume()')
     await replicated()
-    for (const store of stores)
+    for (const store of stores) {
       assert.equal(await nameOn(store), marker, 'A read missed a change that the replica has')
+    }
     assert.equal(await productsOn(replica), REQUESTS)
     say('once resumed, the replica holds every write, and both processes read the change')
   } finally {

@@ -31,10 +31,11 @@ export function findProgram(name, debianPackage) {
     '/usr/sbin'
   ]
   const found = folders.map((folder) => join(folder, name)).find((path) => existsSync(path))
-  if (found === undefined)
+  if (found === undefined) {
     throw new Error(
       `The program ${name} is missing. Put it on the PATH, or on Debian run: apt-get install ${debianPackage}`
     )
+  }
   return found
 }
 

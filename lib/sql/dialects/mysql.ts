@@ -1,6 +1,6 @@
 import { sql } from 'kysely'
-import { formatInstant } from '../instant.js'
-import { caselessRegex } from '../letter-case.js'
+import { formatInstant } from '../query/instant.js'
+import { caselessRegex } from '../query/letter-case.js'
 import type { Dialect } from './dialect.js'
 import { codeOf, compareInstant, orderBy } from './standard.js'
 

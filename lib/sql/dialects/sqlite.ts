@@ -1,6 +1,6 @@
 import { sql } from 'kysely'
-import { DAY, formatInstant } from '../instant.js'
-import { caselessPattern } from '../letter-case.js'
+import { DAY, formatInstant } from '../query/instant.js'
+import { caselessPattern } from '../query/letter-case.js'
 import type { Sql } from '../untyped.js'
 import type { Dialect } from './dialect.js'
 import { isInt64, orderBy } from './standard.js'

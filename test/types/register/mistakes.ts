@@ -13,10 +13,6 @@ output.version('v1', { schema: Named, migrate: () => ({ name: '' }) }) // migrat
 output.version('v1', { schema: Named, mapp: () => ({ name: '' }) }) // a definition has a schema, either map or migrate, and nothing else
 input.version('v1', { schema: Named }) // this schema does not give the model as it stands, so add map or migrate
 input.version('v1', { schema: Named, migrate: () => ({ name: '' }) }) // migrate needs a newer definition chained before it
-input
-  .version('v2', { schema: Named, map: () => ({ title: '' }) })
-  .version('v1', { schema: Named, migrate: () => ({ name: 1 }) }) // Type 'number' is not assignable to type 'string'
+input.version('v2', { schema: Named, map: () => ({ title: '' }) }).version('v1', { schema: Named, migrate: () => ({ name: 1 }) }) // Type 'number' is not assignable to type 'string'
 output.version('v1', { schema: Type.Object({ title: Type.Integer() }) }) // so add map or migrate: see title
-output.version('v1', {
-  schema: Type.Object({ title: Type.String(), writer: Type.Optional(Named) })
-}) // so add map or migrate: see writer
+output.version('v1', { schema: Type.Object({ title: Type.String(), writer: Type.Optional(Named) }) }) // so add map or migrate: see writer

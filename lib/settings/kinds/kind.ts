@@ -1,0 +1,79 @@
+import type { TSchema } from '@sinclair/typebox'
+import { InvalidSettingDefinition } from '../../errors/settings.js'
+import { assertKnownOptions } from '../../versions/options.js'
+import type { Spend } from '../json-value.js'
+import type { SettingPath } from '../types.js'
+
+export type Values = Record<string, unknown>
+
+/** What a kind checks a value with. */
+export interface Checks {
+  /** Gives a value that fits the kind's schema, without the fields that it does not declare, or throws `Rejection`. */
+  conform(json: unknown): unknown
+  spend: Spend
+}
+
+/** A valid value, as the application has it and as JSON. */
+export interface Accepted {
+  value: unknown
+  json: unknown
+}
+
+/** How one type of setting treats values other than null. Each check throws `Rejection`. */
+export interface Kind {
+  /** Describes a value as JSON. */
+  readonly schema: TSchema
+  /** Describes what a payload may hold, where that is more. */
+  readonly payloadSchema?: TSchema
+  /** The column's keys, where they are not just the setting's name. The stored form is then an object of them. */
+  readonly keys?: readonly string[] | undefined
+  /** Whether `fromStored` looks at the other settings. */
+  readonly readsOthers?: boolean
+  createDefault(): unknown
+  accept(value: unknown, checks: Checks): Accepted
+  fromWire(sent: unknown, checks: Checks): unknown
+  toWire(value: unknown): unknown
+  fromStored(stored: unknown, checks: Checks, values: Values): unknown
+  toStored(accepted: Accepted, values: Values): unknown
+}
+
+export interface CommonOptions {
+  default: unknown
+  nullable?: boolean
+  path?: SettingPath
+  description?: string
+}
+
+/** What stands behind a `Setting`. */
+export interface Declaration {
+  readonly kind: Kind
+  readonly options: CommonOptions
+}
+
+export const DECLARATION: unique symbol = Symbol.for('fastify-laniakea.setting')
+
+const COMMON = { nullable: 'boolean', description: 'string' }
+
+/** Checks the options of `setting.<type>()` against `own`, their names and what `typeof` says of them. */
+export function declare(
+  type: string,
+  options: CommonOptions,
+  own: Record<string, string>,
+  createKind: () => Kind
+): { [DECLARATION]: Declaration } {
+  const expected = { ...COMMON, ...own }
+  assertKnownOptions(`setting.${type}()`, options, ['default', 'path', ...Object.keys(expected)])
+  if (options.default === undefined) misdeclared(type, 'it needs a default')
+  for (const [name, typeName] of Object.entries(expected)) {
+    const given: unknown = Reflect.get(options, name)
+    const actual: string = given === null ? 'null' : typeof given
+    if (given !== undefined && actual !== typeName) {
+      misdeclared(type, `${name} must be of type ${typeName}`)
+    }
+  }
+  return { [DECLARATION]: { kind: createKind(), options: { ...options } } }
+}
+
+export function misdeclared(type: string, reason: string): never {
+  throw new InvalidSettingDefinition(`setting.${type}()`, reason)
+}
