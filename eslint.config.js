@@ -11,8 +11,9 @@ const LAYERS = {
   settings: ['versions', 'contracts', 'sql'],
   openapi: ['versions', 'contracts', 'http'],
   lock: ['versions', 'contracts', 'http', 'openapi'],
+  verify: ['versions', 'contracts', 'http', 'openapi', 'lock'],
   docs: ['versions', 'http', 'openapi'],
-  cli: ['versions', 'contracts', 'http', 'openapi', 'lock']
+  cli: ['versions', 'contracts', 'http', 'openapi', 'lock', 'verify']
 }
 const KNOWS_NO_FASTIFY = ['versions', 'contracts', 'sql']
 const KNOWS_SQL = ['sql', 'resources']

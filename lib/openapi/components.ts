@@ -1,6 +1,6 @@
 import { DEFINITIONS, type Bundle } from '../contracts/schema/bundle.js'
 import { isObject, mapSubschemas, type JsonSchema } from '../contracts/schema/json-schema.js'
-import { toOpenApiSchema } from './dialect.js'
+import { toOpenApiSchema } from './schemas/dialect.js'
 
 const COMPONENTS = '#/components/schemas/'
 

@@ -1,38 +1,36 @@
-import type { OpenApiDocument, OpenApiMethod, OpenApiOperation } from '../../types/openapi.js'
+import type { OpenApiMethod, OpenApiOperation } from '../../types/openapi.js'
 import type { Components } from './components.js'
-import { contentOf, notesOn } from './content.js'
-import { parametersOf, type Slot } from './parameters.js'
-import type { PathTemplate } from './paths.js'
-import { responsesOf } from './responses.js'
-import { lifecycleOf, type RouteView } from './route-view.js'
+import { annotationsOf, buildContent } from './content.js'
 import { buildLockExtension, withLockExtension } from './lock-extension.js'
+import { extensionsOf, type ApiDescription } from './options.js'
+import { buildParameters, type ParameterKey } from './parameters.js'
+import type { PathTemplate } from './paths.js'
+import { buildResponses } from './responses/responses.js'
+import { lifecycleOf, type RouteView } from './route-view.js'
 
 /** What the operations of one document share. */
-export interface Surroundings {
+export interface DocumentContext {
   readonly components: Components
-  readonly security: OpenApiDocument['security']
-  readonly securitySchemes: Record<string, object> | undefined
-  /** Whether the document is for comparing, and so holds the terms of each route. */
+  readonly description: ApiDescription
+  /** Whether the document is for the lock, which also holds what OpenAPI cannot say. */
   readonly isForLock: boolean
 }
 
-export function operationOf(
+export function buildOperation(
   view: RouteView,
   method: OpenApiMethod,
   template: PathTemplate,
-  surroundings: Surroundings
+  context: DocumentContext
 ): OpenApiOperation {
-  const { components } = surroundings
-  const { operationId, summary, description, tags, externalDocs, security, servers, body } =
-    view.schema
-  const parameters = parametersOf(
-    view,
-    template,
-    credentialsOf(security ?? surroundings.security, surroundings),
-    components
-  )
-  const responses = responsesOf(view, components)
-  if (method === 'head') for (const response of Object.values(responses)) delete response.content
+  const { components } = context
+  const { operationId, summary, description, tags, externalDocs, security, servers } = view.schema
+  const credentials = credentialsOf(view, context.description)
+  const parameters = buildParameters(view, template, credentials, components)
+  const responses = buildResponses(view, components)
+  if (method === 'head') {
+    for (const response of Object.values(responses)) delete response.content
+  }
+
   const operation: OpenApiOperation = {
     operationId,
     summary,
@@ -44,31 +42,34 @@ export function operationOf(
     ...extensionsOf(view.schema),
     ...lifecycleOf(view),
     parameters: parameters.length === 0 ? undefined : parameters,
-    requestBody:
-      body === undefined || method === 'get' || method === 'head'
-        ? undefined
-        : {
-            description: notesOn(view, body, 'input').description as string | undefined,
-            required: true,
-            content: contentOf(view, body, 'input', components)
-          },
+    requestBody: buildRequestBody(view, method, components),
     responses
   }
-  return surroundings.isForLock
-    ? withLockExtension(operation, buildLockExtension(view, method, template, components))
-    : operation
+  if (!context.isForLock) return operation
+  return withLockExtension(operation, buildLockExtension(view, method, template, components))
 }
 
-export function extensionsOf(object: object): Record<`x-${string}`, unknown> {
-  return Object.fromEntries(Object.entries(object).filter(([key]) => key.startsWith('x-')))
+function buildRequestBody(
+  view: RouteView,
+  method: OpenApiMethod,
+  components: Components
+): OpenApiOperation['requestBody'] {
+  const { body } = view.schema
+  if (body === undefined || method === 'get' || method === 'head') return undefined
+  return {
+    description: annotationsOf(view, body, 'input').description as string | undefined,
+    required: true,
+    content: buildContent(view, body, 'input', components)
+  }
 }
 
-function credentialsOf(
-  security: Surroundings['security'] = [],
-  { securitySchemes = {} }: Surroundings
-): Slot[] {
-  return security.flatMap(Object.keys).flatMap((name) => {
-    const scheme = securitySchemes[name] as (Slot & { type: string }) | undefined
+/** The headers and query parameters that carry the route's credentials. */
+function credentialsOf(view: RouteView, description: ApiDescription): ParameterKey[] {
+  const requirements = view.schema.security ?? description.security ?? []
+  const schemeNames = requirements.flatMap((requirement) => Object.keys(requirement))
+  return schemeNames.flatMap((name) => {
+    const scheme = description.securitySchemes?.[name] as
+      (ParameterKey & { type: string }) | undefined
     if (scheme === undefined || scheme.type === 'mutualTLS') return []
     return scheme.type === 'apiKey' ? scheme : { in: 'header', name: 'authorization' }
   })

@@ -29,31 +29,36 @@ export function viewOf(runtime: Runtime, route: Route, version: Version): RouteV
     route,
     version,
     schema: (route.options.schema ?? {}) as DescribedSchema,
-    deprecations:
-      route.versions === undefined
-        ? []
-        : [route.deprecation ?? [], version]
-            .flat()
-            .filter(({ deprecated, sunset }) => deprecated ?? sunset),
+    deprecations: deprecationsOf(route, version),
     bundle: (schema, direction) =>
       runtime.api.compiler.bundle(isJsonSchema(schema) ? schema : {}, version, direction, site)
   }
 }
 
-/** An app with a compiler of its own may give a route the objects of Zod or Joi, which only that compiler can read. */
+function deprecationsOf(route: Route, version: Version): Deprecation[] {
+  if (route.versions === undefined) return []
+  const candidates = route.deprecation === undefined ? [version] : [route.deprecation, version]
+  return candidates.filter(
+    ({ deprecated, sunset }) => deprecated !== undefined || sunset !== undefined
+  )
+}
+
+/** A route's schema may be an object of Zod or Joi, which only the app's own compiler can read. */
 function isJsonSchema(schema: unknown): schema is JsonSchema {
   if (!isObject(schema)) return typeof schema === 'boolean'
   return [Object.prototype, null].includes(Object.getPrototypeOf(schema))
 }
 
-/** `deprecated` and `x-sunset` of an operation. The earlier sunset is the one that ends it. */
-export function lifecycleOf({ deprecations, schema }: RouteView): {
+interface LifecycleFields {
   deprecated?: true
   'x-sunset'?: string
-} {
-  const sunset = deprecations.flatMap(({ sunset }) => sunset?.toISOString() ?? []).sort()[0]
-  return {
-    ...((deprecations.length > 0 || schema.deprecated === true) && { deprecated: true }),
-    ...(sunset !== undefined && { 'x-sunset': sunset })
-  }
+}
+
+/** What an operation says about its end. Of the route's sunset and the version's, the earlier. */
+export function lifecycleOf({ deprecations, schema }: RouteView): LifecycleFields {
+  const fields: LifecycleFields = {}
+  if (deprecations.length > 0 || schema.deprecated === true) fields.deprecated = true
+  const [earliestSunset] = deprecations.flatMap(({ sunset }) => sunset?.toISOString() ?? []).sort()
+  if (earliestSunset !== undefined) fields['x-sunset'] = earliestSunset
+  return fields
 }

@@ -1,15 +1,21 @@
+// How a document tells its readers, and generated clients, to select its version.
+import type { Runtime } from '../http/runtime.js'
 import type { Selector } from '../http/selection/selector.js'
 import { insertSegment } from '../http/urls/text.js'
 import type { Version } from '../versions/versions.js'
 import type { OpenApiDocument, OpenApiParameter } from '../../types/openapi.js'
 import type { RouteView } from './route-view.js'
 
-/** The parameter that names the version, where the path cannot. It is required, so that a new default leaves clients where they are. */
+/**
+ * The parameter that names the version, where the path cannot. It is required, so that a generated
+ * client stays on its version when the default moves.
+ */
 export function versionParameter({
-  runtime: { selector },
+  runtime,
   route,
   version
 }: RouteView): OpenApiParameter | undefined {
+  const { selector } = runtime
   const { header, query } = selector.options
   const name = header ?? query
   if (route.versions === undefined || selector.servesPath || name === undefined) return undefined
@@ -22,68 +28,84 @@ export function versionParameter({
   }
 }
 
-/** OpenAPI ignores a parameter named Accept: clients build that header from the media types of the replies. */
-export function replyMediaType(
-  { runtime: { selector }, route, version }: RouteView,
-  type: string
-): string {
-  const { path, header, query, mediaType = false } = selector.options
-  const isOnlyWay =
-    mediaType !== false && path !== true && header === undefined && query === undefined
-  return isOnlyWay && route.versions !== undefined ? withVersion(type, selector, version) : type
+/**
+ * Puts the version in a reply's media type, where nothing else can name it. OpenAPI ignores a
+ * parameter named Accept: clients build that header from the media types of the replies.
+ */
+export function replyMediaType({ runtime, route, version }: RouteView, type: string): string {
+  const { selector } = runtime
+  const { header, query, mediaType = false } = selector.options
+  const hasOtherWay = selector.servesPath || header !== undefined || query !== undefined
+  if (route.versions === undefined || mediaType === false || hasOtherWay) return type
+  return withVersion(type, selector, version)
 }
 
-function withVersion(type: string, { options: { mediaType } }: Selector, version: Version): string {
-  return `${type}; ${(typeof mediaType === 'object' ? mediaType.parameter : undefined) ?? 'version'}=${version.name}`
+function withVersion(type: string, selector: Selector, version: Version): string {
+  const { parameter = 'version' } = mediaTypeOptionsOf(selector)
+  return `${type}; ${parameter}=${version.name}`
+}
+
+function mediaTypeOptionsOf({ options }: Selector): { vendor?: string; parameter?: string } {
+  return typeof options.mediaType === 'object' ? options.mediaType : {}
 }
 
 /** Markdown for `info.description`: where the version stands, and how a request selects it. */
-export function describeVersion(selector: Selector, prefix: string, version: Version): string {
-  const { header, query, mediaType = false, pin } = selector.options
-  const vendor = typeof mediaType === 'object' ? mediaType.vendor : undefined
-  const path = `${prefix.replace(/\/$/, '')}/…`
-  const ways = [
-    selector.servesPath && `the path \`${insertSegment(path, selector.depth, version.name)}\``,
-    header !== undefined && `the header \`${header}: ${version.name}\``,
-    query !== undefined && `the query parameter \`${query}=${version.name}\``,
-    mediaType !== false &&
-      `the header \`Accept: ${withVersion('application/json', selector, version)}\``,
-    vendor !== undefined && `the header \`Accept: application/vnd.${vendor}.${version.name}+json\``,
-    pin !== undefined && 'the version that its account is pinned to, if it names none'
-  ].filter(Boolean)
-  return [
-    standingOf(version),
+export function describeVersion({ selector }: Runtime, prefix: string, version: Version): string {
+  const ways = waysToSelect(selector, prefix, version)
+  const paragraphs = [
+    describeLifecycle(version),
     `A request selects ${version.name} by:`,
-    ways.map((way) => `- ${way}`).join('\n'),
-    selector.servesPath &&
-      selector.servesBare &&
+    ways.map((way) => `- ${way}`).join('\n')
+  ]
+  if (selector.servesPath && selector.servesBare) {
+    paragraphs.push(
       `The paths below are also served without \`/${version.name}\`, for the other ways.`
-  ]
-    .filter(Boolean)
-    .join('\n\n')
-}
-
-function standingOf({ name, draft, deprecated, sunset, links }: Version): string {
-  const dated = (label: string, date: Date, link: string | undefined): string =>
-    `**${label}: ${date.toISOString().replace(/T00:00:00\.000Z$|\.000(?=Z)/, '')}.**${link === undefined ? '' : ` [Read more](<${link}>).`}`
-  return [
-    draft && `**${name} is a draft, and may still change.**`,
-    deprecated && dated('Deprecated', deprecated, links.deprecation),
-    sunset && dated('Sunset', sunset, links.sunset)
-  ]
-    .filter(Boolean)
-    .join(' ')
-}
-
-/** The same dates for programs. */
-export function versionExtensions({
-  draft,
-  deprecated,
-  sunset
-}: Version): Partial<OpenApiDocument['info']> {
-  return {
-    ...(draft && { 'x-draft': true }),
-    ...(deprecated && { 'x-deprecated': deprecated.toISOString() }),
-    ...(sunset && { 'x-sunset': sunset.toISOString() })
+    )
   }
+  return paragraphs.filter(Boolean).join('\n\n')
+}
+
+function waysToSelect(selector: Selector, prefix: string, version: Version): string[] {
+  const { header, query, mediaType = false, pin } = selector.options
+  const { vendor } = mediaTypeOptionsOf(selector)
+  const { name } = version
+  const ways: string[] = []
+  if (selector.servesPath) {
+    const anyPath = `${prefix.replace(/\/$/, '')}/…`
+    ways.push(`the path \`${insertSegment(anyPath, selector.depth, name)}\``)
+  }
+  if (header !== undefined) ways.push(`the header \`${header}: ${name}\``)
+  if (query !== undefined) ways.push(`the query parameter \`${query}=${name}\``)
+  if (mediaType !== false) {
+    ways.push(`the header \`Accept: ${withVersion('application/json', selector, version)}\``)
+  }
+  if (vendor !== undefined)
+    ways.push(`the header \`Accept: application/vnd.${vendor}.${name}+json\``)
+  if (pin !== undefined) ways.push('the version that its account is pinned to, if it names none')
+  return ways
+}
+
+function describeLifecycle({ name, draft, deprecated, sunset, links }: Version): string {
+  const sentences: string[] = []
+  if (draft) sentences.push(`**${name} is a draft, and may still change.**`)
+  if (deprecated !== undefined)
+    sentences.push(announceDate('Deprecated', deprecated, links.deprecation))
+  if (sunset !== undefined) sentences.push(announceDate('Sunset', sunset, links.sunset))
+  return sentences.join(' ')
+}
+
+function announceDate(label: string, date: Date, link: string | undefined): string {
+  const shortDate = date.toISOString().replace(/T00:00:00\.000Z$|\.000(?=Z)/, '')
+  const sentence = `**${label}: ${shortDate}.**`
+  return link === undefined ? sentence : `${sentence} [Read more](<${link}>).`
+}
+
+/** The version's lifecycle, for programs. */
+export function versionExtensions(version: Version): Partial<OpenApiDocument['info']> {
+  const extensions: Partial<OpenApiDocument['info']> = {}
+  if (version.draft) extensions['x-draft'] = true
+  if (version.deprecated !== undefined)
+    extensions['x-deprecated'] = version.deprecated.toISOString()
+  if (version.sunset !== undefined) extensions['x-sunset'] = version.sunset.toISOString()
+  return extensions
 }

@@ -4,7 +4,7 @@ import { Ajv2020 } from 'ajv/dist/2020.js'
 import fc from 'fast-check'
 import t from 'tap'
 import { defineApi } from '../../index.js'
-import { toOpenApiSchema } from '../../lib/openapi/dialect.js'
+import { toOpenApiSchema } from '../../lib/openapi/schemas/dialect.js'
 import { createApp } from '../support/app.js'
 import { assertValid, handler, ref } from './support.js'
 

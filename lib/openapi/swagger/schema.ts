@@ -11,91 +11,95 @@ import { firstContractIn } from '../../contracts/schema/references.js'
 import { schemasByContentType, schemasIn } from '../../http/route-schemas.js'
 import type { OpenApiParameter } from '../../../types/openapi.js'
 import { signatureOf } from '../components.js'
-import { withEnum } from '../dialect.js'
-import { fieldsOf, keywordsOf, mustBeSent } from '../fields.js'
+import { withEnum } from '../schemas/dialect.js'
+import { fieldsOf, keywordsOf, mustBeSent } from '../schemas/fields.js'
 import { lifecycleOf, type RouteView } from '../route-view.js'
 import { versionParameter } from '../selection.js'
 
-const PARTS = { params: 'path', querystring: 'query', headers: 'header' } as const
+const PARAMETER_PARTS = { params: 'path', querystring: 'query', headers: 'header' } as const
 
-/** A route's schema as it would be written for one version without contracts. Parts that hold none stay as they are. */
+/** A route's schema as one would write it for one version, without contracts. */
 export function plainSchemaOf(view: RouteView): SchemaObject {
-  const { schema, runtime, route } = view
-  const holdsContract = (entry: unknown): boolean =>
-    schemasIn(entry).some((part) => firstContractIn(part, route.shared))
-  const plain: SchemaObject = { ...schema, ...lifecycleOf(view), query: undefined }
+  const plain: SchemaObject = { ...view.schema, ...lifecycleOf(view), query: undefined }
 
-  const needsName =
-    runtime.api.versions.default !== view.version || runtime.selector.options.pin !== undefined
-  const selecting = needsName ? versionParameter(view) : undefined
-  for (const [part, place] of Object.entries(PARTS)) {
-    const extra = selecting?.in === place ? selecting : undefined
-    if (extra !== undefined || holdsContract(plain[part])) {
-      plain[part] = plainParameters(view.bundle(plain[part], 'input'), extra)
+  const selecting = isServedUnnamed(view) ? undefined : versionParameter(view)
+  for (const [part, location] of Object.entries(PARAMETER_PARTS)) {
+    const added = selecting?.in === location ? selecting : undefined
+    if (added !== undefined || holdsContract(view, plain[part])) {
+      plain[part] = plainParameters(view.bundle(plain[part], 'input'), added)
     }
   }
-  if (holdsContract(schema.body)) plain.body = plainEntry(view, schema.body, 'input')
-  plain.response &&= Object.fromEntries(
-    Object.entries(plain.response).map(([status, entry]) => [
-      status,
-      holdsContract(entry) ? plainEntry(view, entry, 'output') : entry
-    ])
-  )
+
+  if (holdsContract(view, plain.body)) plain.body = plainEntry(view, plain.body, 'input')
+  if (isObject(plain.response)) plain.response = plainResponses(view, plain.response)
   return Object.fromEntries(Object.entries(plain).filter(([, value]) => value !== undefined))
 }
 
-function plainEntry(view: RouteView, entry: unknown, direction: Direction): SchemaObject {
-  const byType = schemasByContentType(entry)
-  if (byType !== undefined) {
-    return {
-      ...(entry as object),
-      content: Object.fromEntries(
-        [...byType].map(([type, schema]) => [type, { schema: plainEntry(view, schema, direction) }])
-      )
-    }
-  }
-  const bundle = view.bundle(entry, direction)
-  return embed(bundle, keywordsOf(bundle))
+/** Whether every request that names no version gets this one. */
+function isServedUnnamed({ runtime, version }: RouteView): boolean {
+  return runtime.api.versions.default === version && runtime.selector.options.pin === undefined
 }
 
-/** @fastify/swagger takes one `style` and one `explode` for all parameters of a part, so those of the first list must do. */
-function plainParameters(bundle: Bundle, extra: OpenApiParameter | undefined): SchemaObject {
+function holdsContract(view: RouteView, entry: unknown): boolean {
+  return schemasIn(entry).some((schema) => firstContractIn(schema, view.route.shared) !== undefined)
+}
+
+function plainResponses(view: RouteView, responses: SchemaObject): SchemaObject {
+  const plain = { ...responses }
+  for (const [status, entry] of Object.entries(responses)) {
+    if (holdsContract(view, entry)) plain[status] = plainEntry(view, entry, 'output')
+  }
+  return plain
+}
+
+function plainEntry(view: RouteView, entry: unknown, direction: Direction): SchemaObject {
+  const byMediaType = schemasByContentType(entry)
+  if (byMediaType === undefined) {
+    const bundle = view.bundle(entry, direction)
+    return inlineDefinitions(bundle, keywordsOf(bundle))
+  }
+  const content: SchemaObject = {}
+  for (const [mediaType, schema] of byMediaType) {
+    content[mediaType] = { schema: plainEntry(view, schema, direction) }
+  }
+  return { ...(entry as object), content }
+}
+
+function plainParameters(bundle: Bundle, added: OpenApiParameter | undefined): SchemaObject {
   const fields = [...fieldsOf(bundle)].map(([name, field]) => ({
     name,
     required: mustBeSent(bundle, field),
     keywords: keywordsOf(bundle, field.schema)
   }))
-  if (extra !== undefined) {
-    fields.push({
-      name: extra.name,
-      required: true,
-      keywords: { ...(extra.schema as object), description: extra.description }
-    })
+  if (added !== undefined) {
+    const keywords = { ...(added.schema as object), description: added.description }
+    fields.push({ name: added.name, required: true, keywords })
   }
-  const { style, explode } = {
-    ...keywordsOf(bundle),
-    ...fields.find(({ keywords }) => 'style' in keywords || 'explode' in keywords)?.keywords
-  }
-  return embed(bundle, {
-    type: 'object',
-    properties: Object.fromEntries(
-      fields.map(({ name, keywords: { style, explode, ...keywords } }) => [name, keywords])
-    ),
-    required: fields.filter(({ required }) => required).map(({ name }) => name),
-    style,
-    explode
-  })
+
+  // @fastify/swagger takes one `style` and one `explode` for all parameters, so the first must do.
+  const firstStyled = fields.find(({ keywords }) => 'style' in keywords || 'explode' in keywords)
+  const { style, explode } = { ...keywordsOf(bundle), ...firstStyled?.keywords }
+  const properties = Object.fromEntries(
+    fields.map(({ name, keywords }) => [name, withoutStyle(keywords)])
+  )
+  const required = fields.filter((field) => field.required).map(({ name }) => name)
+  return inlineDefinitions(bundle, { type: 'object', properties, required, style, explode })
 }
 
-/** Writes each definition in where it is first used, under an `$id`, from which @fastify/swagger makes a component. */
-function embed(bundle: Bundle, root: SchemaObject): SchemaObject {
+function withoutStyle({ style, explode, ...keywords }: SchemaObject): SchemaObject {
+  return keywords
+}
+
+/** Puts each definition where it is first used. @fastify/swagger makes a component of its `$id`. */
+function inlineDefinitions(bundle: Bundle, root: SchemaObject): SchemaObject {
   const ids = new Map<string, string>()
   function visit(schema: SchemaObject): SchemaObject {
     if (typeof schema.$ref !== 'string') return withEnum(withoutTuple(mapSubschemas(schema, visit)))
     const key = schema.$ref.slice(DEFINITIONS.length)
     if (ids.has(key)) return { $ref: ids.get(key) }
-    // Ids are shared by all routes and APIs of the app, and the first schema with an id stands for all later ones.
-    const $id = `${key}-${createHash('sha256').update(signatureOf(bundle, key)).digest('hex').slice(0, 8)}`
+    // All routes and APIs of the app share these ids, so two different schemas must not get one.
+    const hash = createHash('sha256').update(signatureOf(bundle, key)).digest('hex')
+    const $id = `${key}-${hash.slice(0, 8)}`
     ids.set(key, $id)
     return { $id, title: key, ...visit(keywordsOf(bundle, bundle.definitions[key])) }
   }

@@ -1,22 +1,27 @@
 import type { FastifyInstance } from 'fastify'
 import type { OpenApiDocument } from '../../../types/openapi.js'
-import type { Outline } from '../document.js'
-import { extensionsOf } from '../operation.js'
+import { extensionsOf, type ApiDescription } from '../options.js'
 
 /** The fields of Swagger 2.0, the default of @fastify/swagger, that OpenAPI 3 has replaced. */
 interface Swagger2 {
   host?: string
   basePath?: string
   schemes?: string[]
-  securityDefinitions?: Record<string, { type: string; description?: string; flow?: string }>
+  securityDefinitions?: Record<string, SecurityDefinition>
 }
 
-const FLOWS: Record<string, string> = {
+interface SecurityDefinition {
+  type: string
+  description?: string
+  flow?: string
+}
+
+const RENAMED_FLOWS: Record<string, string> = {
   application: 'clientCredentials',
   accessCode: 'authorizationCode'
 }
 
-/** The document of the @fastify/swagger in a scope, if it has one, with `servers` even if it is Swagger 2.0. */
+/** The document of a scope's @fastify/swagger, if any. It has `servers` even in Swagger 2.0. */
 export function readSwagger(
   scope: FastifyInstance
 ): (Partial<OpenApiDocument> & Swagger2) | undefined {
@@ -27,7 +32,7 @@ export function readSwagger(
 }
 
 /** What the app gave to @fastify/swagger about the API as a whole. */
-export function swaggerOutline(app: FastifyInstance): Outline {
+export function descriptionFromSwagger(app: FastifyInstance): ApiDescription {
   const document = readSwagger(app) ?? {}
   const { info, servers, security, tags, externalDocs, components, securityDefinitions } = document
   return {
@@ -45,24 +50,19 @@ export function swaggerOutline(app: FastifyInstance): Outline {
 
 function serversOf({ host, basePath = '', schemes }: Swagger2): OpenApiDocument['servers'] {
   if (host === undefined) return basePath === '' ? undefined : [{ url: basePath }]
-  return (schemes?.map((scheme) => `${scheme}:`) ?? ['']).map((scheme) => ({
-    url: `${scheme}//${host}${basePath}`
-  }))
+  if (schemes === undefined) return [{ url: `//${host}${basePath}` }]
+  return schemes.map((scheme) => ({ url: `${scheme}://${host}${basePath}` }))
 }
 
-function schemesOf(
-  definitions: NonNullable<Swagger2['securityDefinitions']>
-): Record<string, object> {
-  return Object.fromEntries(
-    Object.entries(definitions).map(([name, definition]) => {
-      const { type, description, flow = '', ...details } = definition
-      if (type === 'basic') return [name, { type: 'http', scheme: 'basic', description }]
-      return [
-        name,
-        type === 'oauth2'
-          ? { type, description, flows: { [FLOWS[flow] ?? flow]: { scopes: {}, ...details } } }
-          : definition
-      ]
-    })
-  )
+function schemesOf(definitions: Record<string, SecurityDefinition>): Record<string, object> {
+  const entries = Object.entries(definitions)
+  return Object.fromEntries(entries.map(([name, definition]) => [name, toScheme(definition)]))
+}
+
+function toScheme(definition: SecurityDefinition): object {
+  const { type, description, flow = '', ...details } = definition
+  if (type === 'basic') return { type: 'http', scheme: 'basic', description }
+  if (type !== 'oauth2') return definition
+  const flowName = RENAMED_FLOWS[flow] ?? flow
+  return { type, description, flows: { [flowName]: { scopes: {}, ...details } } }
 }

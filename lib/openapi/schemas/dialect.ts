@@ -3,7 +3,7 @@ import {
   mapSubschemas,
   type JsonSchema,
   type SchemaObject
-} from '../contracts/schema/json-schema.js'
+} from '../../contracts/schema/json-schema.js'
 
 const ANY_KEY = '^(.*)$'
 
@@ -18,19 +18,25 @@ const WRAPPER_KEYWORDS = [
   'x-consume'
 ]
 
+const CONVERSIONS = [
+  withNullType,
+  withPrefixItems,
+  withSplitDependencies,
+  withEnum,
+  withPlainRecord
+]
+
 /** Turns a bundled draft-07 schema into JSON Schema 2020-12 that accepts the same values. */
 export function toOpenApiSchema(
   schema: JsonSchema,
   relink: (reference: string) => string
 ): JsonSchema {
   if (!isObject(schema)) return schema
-  const result = mapSubschemas(schema, (subschema) => toOpenApiSchema(subschema, relink))
+  let result = mapSubschemas(schema, (subschema) => toOpenApiSchema(subschema, relink))
   if (typeof result.$ref === 'string') result.$ref = relink(result.$ref)
   for (const keyword of WRAPPER_KEYWORDS) delete result[keyword]
-  return [withNullType, withPrefixItems, withSplitDependencies, withEnum, withPlainRecord].reduce(
-    (current, step) => step(current),
-    result
-  )
+  for (const convert of CONVERSIONS) result = convert(result)
+  return result
 }
 
 function withNullType({ nullable, ...schema }: SchemaObject): SchemaObject {
@@ -62,15 +68,8 @@ function withSplitDependencies({ dependencies, ...schema }: SchemaObject): Schem
 /** TypeBox writes an enum as a union of literals, for which no tool offers a list to choose from. */
 export function withEnum(schema: SchemaObject): SchemaObject {
   const { anyOf, ...rest } = schema
-  if (
-    !Array.isArray(anyOf) ||
-    anyOf.length === 0 ||
-    'enum' in rest ||
-    'type' in rest ||
-    !anyOf.every(isBareLiteral)
-  ) {
-    return schema
-  }
+  if (!Array.isArray(anyOf) || !anyOf.every(isBareLiteral)) return schema
+  if ('enum' in rest || 'type' in rest) return schema
   const types = [...new Set(anyOf.map((branch) => branch.type))]
   const values = [...new Set(anyOf.map((branch) => branch.const))]
   return types.length === 1 ? { ...rest, type: types[0], enum: values } : schema
