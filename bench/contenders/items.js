@@ -3,7 +3,7 @@ import { Type } from '@sinclair/typebox'
 import Fastify from 'fastify'
 import laniakea, { defineApi } from 'fastify-laniakea'
 import { defineRepositories, defineResource } from 'fastify-laniakea/sql'
-import { openDatabase } from '../dist/store/database.js'
+import { openDatabase } from '../dist/store/database/connect.js'
 
 export default async function build({ url }) {
   const db = openDatabase(url, true)

@@ -15,7 +15,7 @@ export function compile(from, to, options) {
 }
 
 export function compileStore() {
-  for (const file of readdirSync(inBench('../examples/store'))) {
+  for (const file of readdirSync(inBench('../examples/store'), { recursive: true })) {
     if (file.endsWith('.ts')) {
       compile(`../examples/store/${file}`, `dist/store/${file.replace(/ts$/, 'js')}`)
     }

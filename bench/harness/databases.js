@@ -14,7 +14,7 @@ const SERVERS = {
 export const ENGINES = { postgres: 'PostgreSQL', sqlite: 'SQLite', mysql: 'MariaDB' }
 
 export async function withDatabase(url, use) {
-  const { openDatabase } = await import('../dist/store/database.js')
+  const { openDatabase } = await import('../dist/store/database/connect.js')
   const db = openDatabase(url, false)
   return use(db).finally(() => db.destroy())
 }

@@ -1,6 +1,6 @@
 import { defineApi } from 'fastify-laniakea'
 import type { Kysely } from 'kysely'
-import type { Database } from './tables.js'
+import type { Database } from './database/tables.js'
 
 export const api = defineApi({
   versions: ['v1', 'v2'],

@@ -1,17 +1,19 @@
 import Fastify, { type FastifyError, type FastifyInstance } from 'fastify'
 import laniakea from 'fastify-laniakea'
-import accounts from './accounts.js'
+import docs from 'fastify-laniakea/docs'
+import { accountRoutes } from './accounts/routes.js'
 import { api, Db, ReadDb } from './api.js'
-import catalogue from './catalogue.js'
 import { readConfig, type Config } from './config.js'
-import { openDatabase } from './database.js'
-import docs from './docs.js'
-import invoices from './invoices.js'
+import { openDatabase } from './database/connect.js'
+import { invoiceRoutes } from './invoices/routes.js'
 import { refuseOtherEncodings } from './json-body.js'
-import products from './products.js'
-import settings from './settings.js'
+import { productRoutes } from './products/routes.js'
+import { trackRoutes } from './tracks/routes.js'
 
-/** Builds the app without touching its database, which is all that the `laniakea` command needs. */
+const DESCRIPTION =
+  'A music store: the example application of fastify-laniakea. It has no authentication.'
+
+/** Builds the app without touching its database, so the `laniakea` command can load it. */
 export async function buildStore(config: Config = readConfig()): Promise<FastifyInstance> {
   const app = Fastify({ logger: config.logLevel === 'silent' ? false : { level: config.logLevel } })
   await app.register(laniakea, { api, select: { path: true, header: 'api-version' } })
@@ -34,13 +36,13 @@ export async function buildStore(config: Config = readConfig()): Promise<Fastify
       : new Error('The request could not be served', { cause: error })
   })
 
-  app.get('/health', async () => ({ status: 'ok' }))
-  app.register(catalogue)
-  app.register(invoices, { apiVersion: { since: 'v2' } })
-  app.register(products)
-  app.register(accounts)
-  app.register(settings)
-  app.register(docs)
+  const health = { tags: ['Health'], summary: 'Check that the server runs' }
+  app.get('/health', { schema: health }, async () => ({ status: 'ok' }))
+  app.register(trackRoutes)
+  app.register(invoiceRoutes, { apiVersion: { since: 'v2' } })
+  app.register(productRoutes)
+  app.register(accountRoutes)
+  app.register(docs, { info: { title: 'Store', description: DESCRIPTION }, unversioned: true })
   return app
 }
 

@@ -2,6 +2,8 @@ import { Type, type TNull, type TSchema, type TUnion } from '@sinclair/typebox'
 
 export const Id = Type.Integer()
 
+export const Named = Type.Object({ id: Id, name: Type.String() })
+
 // PostgreSQL cannot store a NUL character, and half a surrogate pair has no UTF-8 form.
 export const STORABLE = '^[^\\u0000\\ud800-\\udfff]*$'
 

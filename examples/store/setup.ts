@@ -1,7 +1,7 @@
 import type { Config } from './config.js'
-import { engineOf, openDatabase } from './database.js'
-import { loadData } from './load.js'
-import { migrate } from './migrations.js'
+import { engineOf, openDatabase } from './database/connect.js'
+import { loadData } from './database/load.js'
+import { migrate } from './database/migrate.js'
 
 /** Brings the tables up to date, and loads the data if they are empty. Tells whether it loaded. */
 export async function setUpDatabase({ databaseUrl, data }: Config): Promise<boolean> {

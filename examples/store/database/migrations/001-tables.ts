@@ -1,12 +1,5 @@
-import {
-  Migrator,
-  sql,
-  type ColumnDefinitionBuilder,
-  type CreateTableBuilder,
-  type Kysely
-} from 'kysely'
-import type { Engine } from './database.js'
-import type { Database } from './tables.js'
+import { sql, type ColumnDefinitionBuilder, type CreateTableBuilder, type Kysely } from 'kysely'
+import type { Engine } from '../connect.js'
 
 const INDEXES = {
   album: [['artist_id'], ['title', 'album_id']],
@@ -30,8 +23,8 @@ const INDEXES = {
 
 const required = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull()
 
-/** MariaDB cannot roll a table back, so each step may run again after a start that was cut short. */
-async function createTables(db: Kysely<unknown>, engine: Engine): Promise<void> {
+/** MySQL and MariaDB cannot roll a table back, so after a start that was cut short this runs again. */
+export async function createTables(db: Kysely<unknown>, engine: Engine): Promise<void> {
   const table = (name: string): CreateTableBuilder<string> => {
     const builder = db.schema.createTable(name).ifNotExists()
     return engine === 'mysql' ? builder.modifyEnd(sql`character set utf8mb4`) : builder
@@ -93,28 +86,20 @@ async function createTables(db: Kysely<unknown>, engine: Engine): Promise<void> 
       .addColumn('settings', json)
   ]
   for (const builder of tables) await builder.execute()
+  await createIndexes(db, engine)
+}
 
-  for (const [name, indexes] of Object.entries(INDEXES)) {
+async function createIndexes(db: Kysely<unknown>, engine: Engine): Promise<void> {
+  for (const [table, indexes] of Object.entries(INDEXES)) {
     for (const columns of indexes) {
-      await db.schema
-        .createIndex(`${name}_by_${columns[0]}`)
-        .ifNotExists()
-        .on(name)
-        .columns(columns)
-        .execute()
+      const index = db.schema.createIndex(`${table}_by_${columns[0]}`).on(table).columns(columns)
+      // MySQL has no "if not exists" for an index.
+      if (engine === 'mysql') await index.execute().catch(ignoreExistingIndex)
+      else await index.ifNotExists().execute()
     }
   }
 }
 
-/** A released migration never changes: a change to the tables is a new one. */
-export async function migrate(db: Kysely<Database>, engine: Engine): Promise<void> {
-  const migrations = { '001-tables': { up: (db: Kysely<unknown>) => createTables(db, engine) } }
-  // Kysely keeps two processes from migrating at once on the servers, but not on SQLite.
-  if (engine === 'sqlite') await sql`begin immediate`.execute(db)
-  const { error } = await new Migrator({
-    db,
-    provider: { getMigrations: async () => migrations }
-  }).migrateToLatest()
-  if (engine === 'sqlite') await sql.raw(error === undefined ? 'commit' : 'rollback').execute(db)
-  if (error !== undefined) throw error
+function ignoreExistingIndex(error: { code?: string }): void {
+  if (error.code !== 'ER_DUP_KEYNAME') throw error
 }

@@ -1,19 +1,10 @@
-import createError from '@fastify/error'
 import { Type } from '@sinclair/typebox'
-import type { FastifyPluginAsyncTypebox } from '@fastify/type-provider-typebox'
 import type { Row } from 'fastify-laniakea/sql'
-import { api, Db } from './api.js'
-import { isDuplicate } from './database.js'
-import { Id, Name } from './fields.js'
-import { repositories } from './repositories.js'
+import { api } from '../api.js'
+import { Id, Name } from '../fields.js'
+import type { repositories } from '../database/repositories.js'
 
 type AccountRow = Row<typeof repositories.account>
-
-const KnownNumber = createError(
-  'STORE_KNOWN_NUMBER',
-  'An account with this phone number exists',
-  409
-)
 
 const PhoneNumber = Type.String({
   minLength: 1,
@@ -23,7 +14,7 @@ const PhoneNumber = Type.String({
 })
 const Country = Type.Optional(Type.String({ pattern: '^[A-Za-z]{2}$', default: 'US' }))
 
-const NewAccount = api
+export const NewAccount = api
   .input<Omit<AccountRow, 'account_id' | 'settings'>>('NewAccount')
   .version('v2', {
     schema: Type.Object({
@@ -52,7 +43,7 @@ const NewAccount = api
     })
   })
 
-const CreatedAccount = api
+export const CreatedAccount = api
   .output<AccountRow>('CreatedAccount')
   .version('v1', {
     schema: Type.Object({ created: Type.Literal(true), id: Id }),
@@ -62,24 +53,3 @@ const CreatedAccount = api
     schema: Type.Object({ phone: Type.String() }),
     map: (account) => ({ phone: account.phone_number })
   })
-
-const accounts: FastifyPluginAsyncTypebox = async (app) => {
-  app.post(
-    '/accounts',
-    {
-      schema: { operationId: 'createAccount', body: NewAccount, response: { 201: CreatedAccount } }
-    },
-    async (request, reply) => {
-      // The unique index decides, so two requests at once cannot both succeed.
-      const account = await repositories.account
-        .using(request.resolve(Db))
-        .create(request.body)
-        .catch((error: unknown) => {
-          throw isDuplicate(error) ? new KnownNumber() : error
-        })
-      return reply.code(201).send(account)
-    }
-  )
-}
-
-export default accounts

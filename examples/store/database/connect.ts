@@ -26,7 +26,7 @@ export function engineOf(url: string): Engine {
 
 /** Nothing connects, and no file is made, before the first query. */
 export function openDatabase(url: string, prepare: boolean): Kysely<Database> {
-  const dialects = { sqlite, postgres, mysql: mariadb }
+  const dialects = { sqlite, postgres, mysql: mysqlOrMariadb }
   return new Kysely({ dialect: dialects[engineOf(url)](url, prepare) })
 }
 
@@ -48,24 +48,27 @@ function postgres(url: string, prepare: boolean): Dialect {
     types,
     connectionTimeoutMillis: CONNECT_TIMEOUT_MS
   })
-  // A lost connection fails its query, and the pool replaces it. Without a listener it would also end the process.
-  pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}))
+  // A lost connection fails its query, and the pool replaces it. Without these listeners it would
+  // also end the process.
+  pool.on('error', () => {})
+  pool.on('connect', (client) => client.on('error', () => {}))
   return new PostgresDialect({ pool: prepare ? withPreparedStatements(pool) : pool })
 }
 
-function mariadb(url: string): Dialect {
+function mysqlOrMariadb(url: string): Dialect {
   const pool = mysql.createPool({
     uri: url,
     connectTimeout: CONNECT_TIMEOUT_MS,
     typeCast(field, next) {
-      const text = field.type === 'DATETIME' ? field.string() : undefined
-      return text === undefined ? next() : text && toRfc3339(text)
+      if (field.type !== 'DATETIME') return next()
+      const text = field.string()
+      return text === null ? null : toRfc3339(text)
     }
   })
   return new MysqlDialect({ pool })
 }
 
-/** Timestamps are stored in UTC, and read in the form that SQLite holds them in: `2026-06-01T00:00:00.000000Z`. */
+/** Gives a stored timestamp, which is in UTC, as SQLite holds it: `2026-06-01T00:00:00.000000Z`. */
 function toRfc3339(text: string): string {
   return `${text.slice(0, 10)}T${text.slice(11, 19)}.${text.slice(20).padEnd(6, '0')}Z`
 }

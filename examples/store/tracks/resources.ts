@@ -1,10 +1,9 @@
 import { Type } from '@sinclair/typebox'
-import type { FastifyPluginAsyncTypebox } from '@fastify/type-provider-typebox'
 import { defineResource, filtersFor } from 'fastify-laniakea/sql'
-import { api, ReadDb } from './api.js'
-import { Album, Track } from './catalogue-outputs.js'
-import { Id } from './fields.js'
-import { repositories } from './repositories.js'
+import { api, ReadDb } from '../api.js'
+import { Album, Track } from './contracts.js'
+import { Id } from '../fields.js'
+import { repositories } from '../database/repositories.js'
 
 const track = filtersFor(repositories.track)
 const search = track.search(['name', 'composer'])
@@ -20,7 +19,7 @@ const trackSorters = {
 const byLength = { by: 'milliseconds', nulls: 'never' } as const
 const byPrice = { by: 'unit_price', nulls: 'never' } as const
 
-const Tracks = defineResource(api, 'Tracks', {
+export const Tracks = defineResource(api, 'Tracks', {
   repository: repositories.track,
   output: Track,
   database: ReadDb
@@ -56,7 +55,7 @@ const Tracks = defineResource(api, 'Tracks', {
 
 const album = filtersFor(repositories.album)
 
-const Albums = defineResource(api, 'Albums', {
+export const Albums = defineResource(api, 'Albums', {
   repository: repositories.album,
   output: Album,
   database: ReadDb
@@ -70,24 +69,3 @@ const Albums = defineResource(api, 'Albums', {
     longest_tracks: 'longest_tracks'
   }
 })
-
-const catalogue: FastifyPluginAsyncTypebox = async (app) => {
-  app.get('/tracks', { schema: { operationId: 'listTracks', ...Tracks.schemas.page } }, (request) =>
-    request.resolve(Tracks).page()
-  )
-  app.get(
-    '/tracks/:id',
-    { schema: { operationId: 'getTrack', ...Tracks.schemas.item } },
-    (request) => request.resolve(Tracks).item()
-  )
-  app.get('/albums', { schema: { operationId: 'listAlbums', ...Albums.schemas.page } }, (request) =>
-    request.resolve(Albums).page()
-  )
-  app.get(
-    '/albums/:id',
-    { schema: { operationId: 'getAlbum', ...Albums.schemas.item } },
-    (request) => request.resolve(Albums).item()
-  )
-}
-
-export default catalogue

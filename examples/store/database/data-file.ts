@@ -1,7 +1,8 @@
 import { readFile } from 'node:fs/promises'
 import { Type, type Static } from '@sinclair/typebox'
+import type { FastifyError } from 'fastify'
 import { defineApi } from 'fastify-laniakea'
-import { Nullable, STORABLE } from './fields.js'
+import { Nullable, STORABLE } from '../fields.js'
 
 const Int = Type.Integer({ minimum: -(2 ** 31), maximum: 2 ** 31 - 1 })
 const Text = Type.String({ maxLength: 255, pattern: STORABLE })
@@ -45,7 +46,7 @@ const Tables = Type.Partial(
   })
 )
 
-type Data = Static<typeof Tables>
+export type Data = Static<typeof Tables>
 
 /** Refuses a misspelt table or column, which would otherwise be dropped or read as null. */
 function closed(schema: typeof Tables): typeof Tables {
@@ -64,14 +65,14 @@ export async function readDataFile(file: string | URL): Promise<Data> {
   try {
     return DataFile.parse('1', JSON.parse(decode(await readFile(file))))
   } catch (cause) {
-    const issues = (cause as { validation?: Array<{ instancePath: string; message: string }> })
-      .validation
-    const reason =
-      issues === undefined
-        ? (cause as Error).message
-        : `${issues[0]!.instancePath || 'the file'} ${issues[0]!.message}`
-    throw new Error(`Cannot load ${String(file)}: ${reason}`, { cause })
+    throw new Error(`Cannot load ${String(file)}: ${reasonOf(cause as FastifyError)}`, { cause })
   }
+}
+
+function reasonOf(error: FastifyError): string {
+  const [issue] = error.validation ?? []
+  if (issue === undefined) return error.message
+  return `${issue.instancePath || 'the file'} ${issue.message}`
 }
 
 /** UTF-8, or UTF-16 with a byte-order mark, as Windows tools save it. */

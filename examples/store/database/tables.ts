@@ -1,6 +1,6 @@
 import type { ColumnType, Generated } from 'kysely'
 
-// PostgreSQL and MariaDB give decimals as strings, and SQLite as numbers.
+// PostgreSQL, MySQL and MariaDB give decimals as strings, and SQLite as numbers.
 type Decimal = ColumnType<string | number, string, string>
 
 export interface Database {
@@ -16,7 +16,7 @@ export interface Database {
     milliseconds: number
     unit_price: Decimal
   }
-  playlist: { playlist_id: number; name: string }
+  playlist: { playlist_id: Generated<number>; name: string }
   playlist_track: { playlist_id: number; track_id: number }
   invoice: {
     invoice_id: number

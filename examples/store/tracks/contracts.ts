@@ -1,12 +1,11 @@
 import { Type } from '@sinclair/typebox'
 import type { Row } from 'fastify-laniakea/sql'
-import { api } from './api.js'
-import { Id, Nullable, toCents } from './fields.js'
-import type { repositories } from './repositories.js'
+import { api } from '../api.js'
+import { Id, Named, Nullable, toCents } from '../fields.js'
+import { Playlist } from '../playlists/contracts.js'
+import type { repositories } from '../database/repositories.js'
 
 type Repositories = typeof repositories
-
-const Named = Type.Object({ id: Id, name: Type.String() })
 
 const Artist = api
   .output<Row<Repositories['artist']>>('Artist')
@@ -15,11 +14,6 @@ const Artist = api
 const Genre = api
   .output<Row<Repositories['genre']>>('Genre')
   .version('v1', { schema: Named, map: (genre) => ({ id: genre.genre_id, name: genre.name }) })
-
-const Playlist = api.output<Row<Repositories['playlist']>>('Playlist').version('v1', {
-  schema: Named,
-  map: (playlist) => ({ id: playlist.playlist_id, name: playlist.name })
-})
 
 // Albums and tracks hold each other, so both are declared before either is defined.
 export const Album = api.output<Row<Repositories['album']>>('Album')

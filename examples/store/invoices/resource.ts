@@ -1,0 +1,24 @@
+import { Type } from '@sinclair/typebox'
+import { defineResource, filtersFor } from 'fastify-laniakea/sql'
+import { api, ReadDb } from '../api.js'
+import { repositories } from '../database/repositories.js'
+import { Invoice, Timestamp } from './contracts.js'
+
+const invoice = filtersFor(repositories.invoice)
+
+export const Invoices = defineResource(api, 'Invoices', {
+  repository: repositories.invoice,
+  output: Invoice,
+  database: ReadDb
+}).version('v2', {
+  filters: {
+    issued_at: invoice.operators('invoice_date', Timestamp),
+    country: invoice.list('billing_country', Type.String())
+  },
+  sorters: {
+    id: 'invoice_id',
+    issued_at: { by: 'invoice_date', nulls: 'never' },
+    state: 'billing_state',
+    total_cents: { by: 'total', nulls: 'never' }
+  }
+})
