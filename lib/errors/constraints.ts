@@ -14,10 +14,10 @@ interface DriverError {
   sqlState?: unknown
   severity?: unknown
   message?: unknown
-  [CORRECTED_KIND]?: ConstraintKind | undefined
+  [RECORDED_KIND]?: ConstraintKind | undefined
 }
 
-const CORRECTED_KIND = Symbol.for('fastify-laniakea.constraint')
+const RECORDED_KIND = Symbol.for('fastify-laniakea.constraint')
 
 const POSTGRES_KINDS = new Map<unknown, ConstraintKind>([
   ['23001', 'referenced'],
@@ -68,7 +68,7 @@ const SQLITE_KINDS = new Map<unknown, ConstraintKind>([
 export function constraintOf(error: unknown): ConstraintKind | undefined {
   if (typeof error !== 'object' || error === null) return undefined
   const driverError: DriverError = error
-  if (CORRECTED_KIND in driverError) return driverError[CORRECTED_KIND]
+  if (RECORDED_KIND in driverError) return driverError[RECORDED_KIND]
   if (typeof driverError.sqlState === 'string') return mysqlKind(driverError)
   if (typeof driverError.severity === 'string') return postgresKind(driverError)
   return sqliteKind(driverError)
@@ -93,9 +93,14 @@ function sqliteKind({ code, message }: DriverError): ConstraintKind | undefined 
   return isRemoval ? 'referenced' : kind
 }
 
-/** Records what the writer knows and the error does not say, such as that it came from a delete. */
-export function correctConstraint(error: unknown, kind: ConstraintKind | undefined): void {
-  Object.defineProperty(error, CORRECTED_KIND, { value: kind, configurable: true })
+/** Marks an error as a repository's. A repository can know more than the error says, such as that it came from a delete. */
+export function recordConstraint(error: unknown, kind: ConstraintKind | undefined): void {
+  Object.defineProperty(error, RECORDED_KIND, { value: kind, configurable: true })
+}
+
+/** Whether a constraint was broken by a repository's write, and not by a query of the application's own. */
+export function isRepositoryError(error: unknown): boolean {
+  return typeof error === 'object' && error !== null && RECORDED_KIND in error
 }
 
 const CLIENT_ERRORS: Record<ConstraintKind, () => Error> = {

@@ -1,113 +1,92 @@
-import { namerOf, type NameColumns } from './preparable.js'
-
-export interface PgField {
-  name: string
-  dataTypeID: number
-}
-export interface PgResult {
-  command: string
-  rows: unknown[]
-  fields: PgField[]
-}
-export type PgCallback = (error: unknown, result?: PgResult) => void
+import type { PgCallback, PgClient, PgConnection, PgField } from './pg.js'
+import type { ToObject } from './statements.js'
 
 /** What a statement gives. The server refuses to run one whose columns have changed, so they are learned once. */
 export interface Columns {
   fields: PgField[]
-  name: NameColumns
+  toObject: ToObject
 }
 
-interface Connection {
-  stream: { cork?(): void; uncork?(): void }
-  bind(message: { statement: string; values: unknown[] }): void
-  execute(message: object): void
-  sync(): void
+/** Only pg knows how it writes dates, arrays and objects, and a pipelining client takes only its own queries. */
+export function canRerun(client: PgClient, values: readonly unknown[]): boolean {
+  return !client.pipeline && values.every(isWrittenAsText)
 }
 
-export interface PgWire {
-  connection?: Partial<Connection>
-  binary?: boolean
-  pipeline?: boolean
-  getTypeParser(type: number, format: 'text'): (text: unknown) => unknown
-}
-
-export function columnsOf({ fields }: PgResult): Columns {
-  return { fields, name: namerOf(fields) }
-}
-
-/** Only pg knows how it writes dates, arrays and objects; its native, binary and pipelining clients take no query of ours. */
-export function canRerun(
-  { connection, binary, pipeline }: PgWire,
-  values: readonly unknown[]
-): boolean {
-  return (
-    connection?.bind !== undefined &&
-    !binary &&
-    !pipeline &&
-    values.every((value) => typeof value !== 'object' && value !== undefined)
-  )
+function isWrittenAsText(value: unknown): boolean {
+  return typeof value !== 'object' && value !== undefined
 }
 
 /**
  * Runs a prepared select without having the server describe its columns again, as pg's own queries do on every run.
  * It is a "submittable", the interface that pg offers to pg-cursor.
+ * pg calls its methods from a socket's listener, where a thrown error would end the process.
  */
 export class Rerun {
-  /** Tracers read these three. */
+  // Tracers read these three.
   readonly name: string
   readonly text: string
-  readonly values: readonly unknown[]
-  /** pg sets it, and wraps it for `query_timeout`. */
-  callback: PgCallback | undefined
+  readonly values: string[]
+  /** pg replaces it to apply `query_timeout`. */
+  callback: PgCallback
   readonly #columns: Columns
   readonly #parsers: Array<(text: unknown) => unknown>
   readonly #rows: unknown[] = []
   #failure: unknown
 
   constructor(
-    client: PgWire,
-    { name, text }: { name: string; text: string },
-    columns: Columns,
-    values: readonly unknown[]
+    client: PgClient,
+    statement: { name: string; text: string; columns: Columns },
+    values: readonly unknown[],
+    callback: PgCallback
   ) {
+    const { name, text, columns } = statement
     this.name = name
     this.text = text
-    this.values = values
+    this.values = values.map(String)
+    this.callback = callback
     this.#columns = columns
     this.#parsers = columns.fields.map((field) => client.getTypeParser(field.dataTypeID, 'text'))
   }
 
-  submit(connection: Connection): void {
+  /** pg passes a returned error on to `handleError`. */
+  submit(connection: PgConnection): unknown {
     connection.stream.cork?.()
-    connection.bind({ statement: this.name, values: this.values.map(String) })
-    connection.execute({})
-    connection.sync()
-    connection.stream.uncork?.()
+    try {
+      connection.bind({ statement: this.name, values: this.values })
+      connection.execute({})
+      connection.sync()
+      return undefined
+    } catch (error) {
+      return error
+    } finally {
+      connection.stream.uncork?.()
+    }
   }
 
   handleDataRow({ fields }: { fields: unknown[] }): void {
     try {
+      const parsers = this.#parsers
       for (let index = 0; index < fields.length; index++) {
-        if (fields[index] !== null) fields[index] = this.#parsers[index]!(fields[index])
+        if (fields[index] !== null) fields[index] = parsers[index]!(fields[index])
       }
-      this.#rows.push(this.#columns.name(fields))
+      this.#rows.push(this.#columns.toObject(fields))
     } catch (error) {
-      // Thrown here, it would end the process.
-      this.#failure ??= error ?? new Error('A type parser failed')
+      this.#failure ||= error || new Error('A type parser failed')
     }
   }
 
-  handleCommandComplete(): void {}
-
   handleError(error: unknown): void {
-    this.callback!(error)
+    this.callback(error)
   }
 
   handleReadyForQuery(): void {
-    this.callback!(this.#failure, {
-      command: 'SELECT',
-      rows: this.#rows,
-      fields: this.#columns.fields
-    })
+    const result = { command: 'SELECT', rows: this.#rows, fields: this.#columns.fields }
+    this.callback(this.#failure, result)
   }
+
+  // pg calls these without asking whether they exist.
+  handleCommandComplete(): void {}
+  handleRowDescription(): void {}
+  handleEmptyQuery(): void {}
+  handlePortalSuspended(): void {}
 }
