@@ -3,7 +3,7 @@ import fastifyPlugin from 'fastify-plugin'
 import { InvalidOptions } from '../errors/core.js'
 import { RetiredVersion } from '../errors/lifecycle.js'
 import { findRuntime } from '../http/runtime.js'
-import { assertDocumentOptions } from '../openapi/options.js'
+import { assertDocumentOptions, recordDocsOptions } from '../openapi/options.js'
 import type { Version, Versions } from '../versions/versions.js'
 import type { ApiVersion } from '../../types/api.js'
 import type {} from '../../types/fastify.js'
@@ -16,7 +16,10 @@ export interface DocsOptions extends OpenApiOptions {
   prefix?: string
   /** The versions to publish. Default: all that are neither drafts nor retired. */
   versions?: readonly ApiVersion[]
-  /** `false` serves the documents without the page, and needs no other package. An object is passed to Swagger UI as its configuration. */
+  /**
+   * `false` serves the documents without the page, and needs no other package. An object is passed
+   * to Swagger UI as its configuration.
+   */
   ui?: boolean | Record<string, unknown>
 }
 
@@ -31,50 +34,60 @@ async function register(app: FastifyInstance, options: DocsOptions): Promise<voi
       `${OWNER} needs an API. Register it after fastify-laniakea, in that scope or below it`
     )
   }
+  assertPageOptions(prefix, ui)
+  recordDocsOptions(runtime, documentOptions)
+
+  const { versions } = runtime.api
+  const published = publishedVersions(versions, names)
+  const base = prefix.replace(/\/$/, '')
+  const documentOf = cachedDocuments(app, documentOptions)
+
+  async function routes(scope: FastifyInstance): Promise<void> {
+    for (const version of published) {
+      const url = `${base}/${version.name}/openapi.json`
+      scope.get(url, { schema: { hide: true } }, async (_request, reply) => {
+        return reply.type('application/json').send(documentOf(version))
+      })
+    }
+    if (ui === false) return
+    const newest = published.at(-1) ?? versions.current
+    await servePage(scope, {
+      base,
+      published,
+      first: published.includes(versions.current) ? versions.current : newest,
+      documentOf,
+      title: documentOptions.info?.title,
+      config: ui === true ? {} : ui
+    })
+  }
+
+  // A scope of its own keeps these routes out of any version group around them.
+  await app.register(routes, { apiVersion: false })
+}
+
+function assertPageOptions(prefix: unknown, ui: unknown): void {
   if (typeof prefix !== 'string' || !/^(\/[\w.~-]+)+\/?$/.test(prefix)) {
     throw new InvalidOptions(`The prefix option of ${OWNER} must be a path, such as "/docs"`)
   }
   if (typeof ui !== 'boolean' && (typeof ui !== 'object' || ui === null)) {
     throw new InvalidOptions(`The ui option of ${OWNER} must be true, false or an object`)
   }
-  const { versions } = runtime.api
-  const published = publishedVersions(versions, names)
-  const base = prefix.replace(/\/$/, '')
+}
 
+/** Gives a version's document as JSON text, which is built on first use. */
+function cachedDocuments(
+  app: FastifyInstance,
+  options: OpenApiOptions
+): (version: Version) => string {
   const texts = new Map<Version, string>()
-  function documentOf(version: Version): string {
-    if (!texts.has(version)) {
-      texts.set(
-        version,
-        JSON.stringify(app.laniakea.openapi<string>(version.name, documentOptions))
-      )
+  return (version) => {
+    let text = texts.get(version)
+    if (text === undefined) {
+      text = JSON.stringify(app.laniakea.openapi<string>(version.name, options))
+      texts.set(version, text)
     }
-    return texts.get(version)!
+    return text
   }
-
-  // A scope of its own keeps these routes out of any version group around them.
-  await app.register(
-    async (scope) => {
-      for (const version of published) {
-        scope.get(
-          `${base}/${version.name}/openapi.json`,
-          { schema: { hide: true } },
-          async (_request, reply) => reply.type('application/json').send(documentOf(version))
-        )
-      }
-      if (ui === false) return
-      const first = published.includes(versions.current) ? versions.current : published.at(-1)!
-      await servePage(scope, {
-        base,
-        published,
-        first,
-        documentOf,
-        title: documentOptions.info?.title,
-        config: ui === true ? {} : ui
-      })
-    },
-    { apiVersion: false }
-  )
 }
 
 function publishedVersions(

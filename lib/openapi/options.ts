@@ -1,5 +1,7 @@
+import type { FastifyInstance } from 'fastify'
 import { isObject } from '../contracts/schema/json-schema.js'
 import { InvalidOptions } from '../errors/core.js'
+import { findRuntime, type Runtime } from '../http/runtime.js'
 import { assertKnownOptions } from '../versions/options.js'
 import type { OpenApiDocument, OpenApiOptions } from '../../types/openapi.js'
 
@@ -52,4 +54,18 @@ export function withOptions(description: ApiDescription, options: OpenApiOptions
 /** The `x-…` fields of an object, which OpenAPI lets anyone add. */
 export function extensionsOf(object: object): Record<`x-${string}`, unknown> {
   return Object.fromEntries(Object.entries(object).filter(([key]) => key.startsWith('x-')))
+}
+
+// The command and the app may each have their own copy of this module, and so share a global key.
+const DOCS_OPTIONS = Symbol.for('fastify-laniakea.docs-options')
+
+/** Lets `laniakea openapi` write the documents that the docs plugin serves. The first one counts. */
+export function recordDocsOptions(runtime: Runtime, options: OpenApiOptions): void {
+  if (!(DOCS_OPTIONS in runtime)) Reflect.set(runtime, DOCS_OPTIONS, options)
+}
+
+/** The document options that the docs plugin of a scope's API was given, if it has one. */
+export function docsOptionsOf(scope: FastifyInstance): OpenApiOptions | undefined {
+  const runtime = findRuntime(scope)
+  return runtime === undefined ? undefined : Reflect.get(runtime, DOCS_OPTIONS)
 }

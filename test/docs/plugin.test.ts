@@ -1,5 +1,6 @@
 import { execFile } from 'node:child_process'
 import { promisify } from 'node:util'
+import { runInNewContext } from 'node:vm'
 import swagger from '@fastify/swagger'
 import swaggerUi from '@fastify/swagger-ui'
 import Fastify from 'fastify'
@@ -31,6 +32,13 @@ const documentUrls = ['v0', 'v1', 'v2', 'v3', 'v9'].map(
   (version) => `/docs/${version}/openapi.json`
 )
 
+/** The list in the version switcher, as a browser at `pathname` works it out. */
+async function documentListOf(app, pathname) {
+  const script = (await app.inject(`${pathname}/static/swagger-initializer.js`)).body
+  const [, list] = /"urls":(\[.*?\])/.exec(script)
+  return JSON.parse(runInNewContext(`JSON.stringify(${list})`, { location: { pathname } }))
+}
+
 t.test('it serves the document of each released version', async (t) => {
   const options = { info: { title: 'Shop' }, unversioned: true }
   const app = await createDocs(t, options)
@@ -48,10 +56,10 @@ t.test('the versions option publishes a draft, or holds a version back', async (
   const app = await createDocs(t, { versions: ['v3', 'v1'] })
   t.same(await statuses(app, documentUrls), [404, 200, 404, 200, 404])
   const { body } = await app.inject('/docs/static/swagger-initializer.js')
-  t.match(
-    body,
-    '"urls":[{"name":"v3 (draft)","url":"/docs/v3/openapi.json"},{"name":"v1 (deprecated)","url":"/docs/v1/openapi.json"}]'
-  )
+  t.strictSame(await documentListOf(app, '/docs'), [
+    { name: 'v3 (draft)', url: '/docs/v3/openapi.json' },
+    { name: 'v1 (deprecated)', url: '/docs/v1/openapi.json' }
+  ])
 })
 
 t.test('the page shows its title as text, and takes settings for Swagger UI', async (t) => {
@@ -88,7 +96,7 @@ t.test(
     }
     const assets = [
       ...(await app.inject('/shop/reference')).body.matchAll(/(?:src|href)="([^"]+)"/g)
-    ].map(([, url]) => url)
+    ].map(([, url]) => new URL(url, 'http://localhost/shop/reference').pathname)
     t.ok(assets.length >= 4)
     const urls = [
       '/shop/reference',
@@ -107,10 +115,10 @@ t.test(
       ),
       urls.map(() => 401)
     )
-    t.match(
-      (await app.inject('/shop/reference/static/swagger-initializer.js')).body,
-      '"url":"/shop/reference/v1/openapi.json"'
-    )
+    t.match(await documentListOf(app, '/shop/reference'), [
+      { url: '/shop/reference/v2/openapi.json' },
+      { url: '/shop/reference/v1/openapi.json' }
+    ])
   }
 )
 
