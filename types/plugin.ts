@@ -1,7 +1,7 @@
-import type { TUnsafe } from '@sinclair/typebox'
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { Token } from '../lib/versions/token.js'
-import type { ApiVersion } from './api.js'
+import type { PayloadOptionsInput } from './errors.js'
+
+export type { ErrorDetails } from './errors.js'
 
 /** The ways in which a request can name its version. They combine. */
 export interface SelectOptions {
@@ -21,35 +21,12 @@ export interface SelectOptions {
   nearestDate?: boolean
 }
 
-/** What an error format may show of an error, and the model of an output that serves as one. */
-export interface ErrorDetails {
-  readonly status: number
-  /** The name of the status: `'Not Found'`. */
-  readonly title: string
-  /** The error's own code or, for a 5xx or an error without one, that of the status: `'NOT_FOUND'`. */
-  readonly code: string
-  /** The translated message, or else `originalMessage`. */
-  readonly message: string
-  /** The error's own message or, for a 5xx, the title. */
-  readonly originalMessage: string
-  /** The error's `meta`, and the `issues` of a failed validation. Empty for a 5xx. */
-  readonly meta: Record<string, unknown>
-}
-
-/** Fastify's own, RFC 9457 problem details, `{ error: { message, original_message, code, meta } }`, or an output. */
-export type ErrorFormat =
-  'fastify' | 'problem' | 'envelope' | (TUnsafe<ErrorDetails> & Token<unknown>)
-
 /** The options of `app.register(laniakea, options)`. */
-export interface LaniakeaOptions {
+export interface LaniakeaOptions extends PayloadOptionsInput {
   /** What `defineApi` gave. */
   api: { readonly versions: readonly string[] }
   /** Default: `{ path: true }`. */
   select?: SelectOptions
-  /** The error format, at each version where it changes. Versions before the first keep Fastify's. */
-  errorFormats?: { [Name in ApiVersion]?: ErrorFormat }
-  /** Gives the message to show for an error, or nothing to keep its own. Fastify's format is not translated. */
-  translateError?: (error: ErrorDetails, request: FastifyRequest) => string | undefined
   /** The time against which sunsets are checked. Default: `Date.now`. */
   clock?: () => number | Date
 }

@@ -6,7 +6,8 @@ import { assertKnownOptions } from '../versions/options.js'
 import type { LaniakeaOptions } from '../../types/plugin.js'
 import { announcementsOf } from './lifecycle/announcements.js'
 import { addCatchAlls } from './routing/catch-all.js'
-import { errorWriterOf, readErrorFormats } from './replies/errors/formats.js'
+import { installPayloads } from './payloads/install.js'
+import { PAYLOAD_OPTION_NAMES, readPayloadOptions } from './payloads/options.js'
 import { decorateRequests } from './request-decorators.js'
 import { watchRoutes } from './routing/routes.js'
 import { findRuntime, RUNTIME, type Runtime } from './runtime.js'
@@ -22,11 +23,10 @@ export function install(app: FastifyInstance, options: LaniakeaOptions): Runtime
   assertKnownOptions('fastify-laniakea', options, [
     'api',
     'select',
-    'errorFormats',
-    'translateError',
+    ...PAYLOAD_OPTION_NAMES,
     'clock'
   ])
-  for (const name of ['translateError', 'clock'] as const) {
+  for (const name of ['clock'] as const) {
     if (options[name] !== undefined && typeof options[name] !== 'function') {
       throw new InvalidOptions(`${name} must be a function`)
     }
@@ -37,7 +37,7 @@ export function install(app: FastifyInstance, options: LaniakeaOptions): Runtime
     )
   }
   const api = apiCoreOf(options.api)
-  const { clock: ownClock, translateError } = options
+  const { clock: ownClock } = options
   const clock = ownClock === undefined ? () => Date.now() : () => Number(ownClock())
   let waiting: Array<() => void> | undefined = []
   const runtime: Runtime = {
@@ -45,19 +45,17 @@ export function install(app: FastifyInstance, options: LaniakeaOptions): Runtime
     selector: new Selector(api.versions, options.select ?? { path: true }, app.prefix, clock),
     bindings: new Bindings(api.versions),
     routes: [],
-    errorFormats: readErrorFormats(api.versions, options.errorFormats),
+    payloads: readPayloadOptions(api.versions, options),
     announcements: announcementsOf(api.versions),
-    translateError,
     clock,
     whenReady: (work) => (waiting === undefined ? work() : waiting.push(work))
   }
 
   app.decorate(RUNTIME, runtime)
   decorateRequests(app, runtime)
+  installPayloads(app, runtime)
   watchRoutes(app, runtime)
   addCatchAlls(app, runtime)
-  // An error format that lacks a definition fails the boot, and not the first error.
-  runtime.whenReady(() => api.versions.live.forEach((version) => errorWriterOf(runtime, version)))
   app.addHook('onReady', async () => {
     const queue = waiting!
     waiting = undefined

@@ -1,19 +1,46 @@
-// What Fastify has no public way to tell. Its private keys are found by their descriptions.
+// What Fastify has no public way to do. Its private keys are found by their descriptions.
 import type { FastifyReply, FastifyRequest } from 'fastify'
 
-const keys = new Map<string, symbol>()
 const NEXT_ERROR_HANDLER = 'fastify.reply.nextErrorHandler'
 
-/** Gives one route's test of whether `reply.serializer()` or `app.setReplySerializer()` is in force. It looks the keys up once. */
+const knownKeys = new Map<string, symbol>()
+
+function findKey(holder: object, description: string): symbol | undefined {
+  const known = knownKeys.get(description)
+  // A process can hold two copies of Fastify, each with its own keys.
+  if (known !== undefined && known in holder) return known
+
+  for (let level: object | null = holder; level !== null; level = Object.getPrototypeOf(level)) {
+    const key = Object.getOwnPropertySymbols(level).find((key) => key.description === description)
+    if (key !== undefined) {
+      knownKeys.set(description, key)
+      return key
+    }
+  }
+  return undefined
+}
+
+export function readPrivate(holder: object, description: string): unknown {
+  const key = findKey(holder, description)
+  return key === undefined ? undefined : Reflect.get(holder, key)
+}
+
+function writePrivate(holder: object, description: string, value: unknown): void {
+  const key = findKey(holder, description)
+  if (key !== undefined) Reflect.set(holder, key, value)
+}
+
+/** Gives one route's test of whether `reply.serializer()` or `app.setReplySerializer()` is in force. */
 export function customSerializerTest(): (reply: FastifyReply) => boolean {
   let key: symbol | undefined
   let isAppWide = false
   return (reply) => {
     if (key === undefined) {
-      key = keyOf(reply, 'fastify.reply.serializer')
-      isAppWide = Boolean(read(reply.server, 'fastify.replySerializerDefault'))
+      key = findKey(reply, 'fastify.reply.serializer')
+      isAppWide = Boolean(readPrivate(reply.server, 'fastify.replySerializerDefault'))
     }
-    return isAppWide || Boolean((reply as unknown as Record<symbol, unknown>)[key!])
+    if (isAppWide) return true
+    return key !== undefined && Boolean((reply as unknown as Record<symbol, unknown>)[key])
   }
 }
 
@@ -28,29 +55,11 @@ export function askingForRequest<Validator extends object>(validator: Validator)
 
 /** Whether an error has passed all the app's handlers and reached Fastify's, which is the last. */
 export function isInDefaultErrorHandler(reply: FastifyReply): boolean {
-  const next = read(reply, NEXT_ERROR_HANDLER)
+  const next = readPrivate(reply, NEXT_ERROR_HANDLER)
   return typeof next === 'object' && next !== null && !('func' in next)
 }
 
 /** Does what Fastify does before it writes an error, so that a hook which then fails is answered and not retried. */
 export function endErrorHandling(reply: FastifyReply): void {
-  Reflect.set(reply, keyOf(reply, NEXT_ERROR_HANDLER)!, false)
-}
-
-function read(holder: object, description: string): unknown {
-  const key = keyOf(holder, description)
-  return key === undefined ? undefined : Reflect.get(holder, key)
-}
-
-function keyOf(holder: object, description: string): symbol | undefined {
-  const known = keys.get(description)
-  // A process can hold two copies of Fastify, each with its own keys.
-  if (known !== undefined && known in holder) return known
-  for (let level: object | null = holder; level !== null; level = Object.getPrototypeOf(level)) {
-    const key = Object.getOwnPropertySymbols(level).find((key) => key.description === description)
-    if (key === undefined) continue
-    keys.set(description, key)
-    return key
-  }
-  return undefined
+  writePrivate(reply, NEXT_ERROR_HANDLER, false)
 }

@@ -1,86 +1,98 @@
 import type { FastifySchema } from 'fastify'
 import { isObject, type JsonSchema } from '../contracts/schema/json-schema.js'
-import { VersionNotKnown } from '../errors/core.js'
-import type { Version } from '../versions/versions.js'
-import type { RequestState } from './request-state.js'
-import type { Route, Runtime } from './runtime.js'
+
+/** The key of a `response` entry, and the content type within it where it lists some. */
+export type DeclaredReply = [status: string, contentType?: string]
+
+// A schema has an object under these keywords, so a key of this name does not show a short form.
+const KEYWORDS_WITH_OBJECT = new Set([
+  ...['properties', 'patternProperties', 'additionalProperties', 'unevaluatedProperties'],
+  ...['propertyNames', 'dependencies', 'dependentSchemas', 'dependentRequired'],
+  ...['items', 'additionalItems', 'unevaluatedItems', 'contains', 'contentSchema'],
+  ...['not', 'if', 'then', 'else', 'definitions', '$defs', 'const', 'default'],
+  ...['example', 'examples', 'discriminator', 'externalDocs', 'xml', 'headers', 'links']
+])
+const KEYWORDS_OF_A_FIELD = [
+  'type',
+  '$ref',
+  'enum',
+  'const',
+  'anyOf',
+  'oneOf',
+  'allOf',
+  'properties'
+]
+
+/**
+ * Turns the short form `{ total: { type: 'integer' } }` into the schema of an object with those
+ * properties. Anything else comes back as it is.
+ */
+export function expandShortForm<Schema>(schema: Schema): Schema | JsonSchema {
+  return isShortForm(schema) ? { type: 'object', properties: schema } : schema
+}
+
+function isShortForm(schema: unknown): boolean {
+  if (!isObject(schema) || Object.getPrototypeOf(schema) !== Object.prototype) return false
+  if (listsContentTypes(schema) || !Object.values(schema).every(isObject)) return false
+  return Object.entries(schema).some(
+    ([name, field]) => !KEYWORDS_WITH_OBJECT.has(name) && looksLikeSchema(field)
+  )
+}
+
+function looksLikeSchema(value: unknown): boolean {
+  return isObject(value) && KEYWORDS_OF_A_FIELD.some((keyword) => keyword in value)
+}
+
+function listsContentTypes(entry: unknown): entry is { content: Record<string, unknown> } {
+  return isObject(entry) && isObject(entry.content) && !looksLikeSchema(entry.content)
+}
 
 /** The schemas of a `body` or of a `response` entry by content type, where it has them. */
 export function schemasByContentType(entry: unknown): Map<string, JsonSchema> | undefined {
-  if (!isObject(entry) || !isObject(entry.content)) return undefined
-  return new Map(
-    Object.entries(entry.content).map(([type, media]) => [
-      type,
-      (media as { schema: JsonSchema }).schema
-    ])
-  )
+  if (!listsContentTypes(entry)) return undefined
+  const schemas = new Map<string, JsonSchema>()
+  for (const [type, media] of Object.entries(entry.content)) {
+    schemas.set(type, expandShortForm((media as { schema: JsonSchema }).schema))
+  }
+  return schemas
 }
 
+/** The one schema of a request part or of a `response` entry, or one for each content type. */
 export function schemasIn(entry: unknown): unknown[] {
-  return entry === undefined ? [] : [...(schemasByContentType(entry)?.values() ?? [entry])]
+  if (entry === undefined) return []
+  const byContentType = schemasByContentType(entry)
+  return byContentType === undefined ? [expandShortForm(entry)] : [...byContentType.values()]
 }
 
 export function requestSchemas(schema: FastifySchema & { query?: unknown } = {}): unknown[] {
-  return [schema.params, schema.body, schema.querystring, schema.query, schema.headers].flatMap(
-    schemasIn
-  )
+  const parts = [schema.params, schema.body, schema.querystring, schema.query, schema.headers]
+  return parts.flatMap(schemasIn)
 }
 
+/** The entries of `response`, as they were declared, by their status in lower case. */
 export function replyEntries(schema: FastifySchema = {}): Map<string, unknown> {
-  return new Map(
-    Object.entries(schema.response ?? {}).map(([status, entry]) => [status.toLowerCase(), entry])
-  )
+  const entries = Object.entries(schema.response ?? {})
+  return new Map(entries.map(([status, entry]) => [status.toLowerCase(), entry]))
 }
 
-/** The entry that Fastify picks for a reply, as the arguments of `reply.getSerializationFunction`. */
+/** The entry that Fastify picks for a reply. */
 export function findDeclared(
   entries: Map<string, unknown>,
   statusCode: number,
   mediaType: string
-): [status: string, contentType?: string] | undefined {
-  const status = [String(statusCode), `${Math.trunc(statusCode / 100)}xx`, 'default'].find((key) =>
-    entries.has(key)
-  )
+): DeclaredReply | undefined {
+  const candidates = [String(statusCode), `${Math.trunc(statusCode / 100)}xx`, 'default']
+  const status = candidates.find((candidate) => entries.has(candidate))
   if (status === undefined) return undefined
-  const types = schemasByContentType(entries.get(status))
-  if (types === undefined) return [status]
-  const type = [mediaType, '*/*'].find((key) => types.has(key))
-  return type === undefined ? undefined : [status, type]
+
+  const entry = entries.get(status)
+  if (!listsContentTypes(entry)) return [status]
+  const contentType = [mediaType, '*/*'].find((type) => Object.hasOwn(entry.content, type))
+  return contentType === undefined ? undefined : [status, contentType]
 }
 
+/** A `Content-Type` without its parameters, in lower case. */
 export function mediaTypeOf(contentType: unknown): string {
-  return String(contentType ?? '')
-    .split(';', 1)[0]!
-    .trim()
-    .toLowerCase()
-}
-
-/** Compiles something for each version of a route once the app is ready, and gives the way to pick it for a request. */
-export function compilePerVersion<Compiled>(
-  runtime: Runtime,
-  route: Route,
-  compile: (version: Version) => Compiled
-): (state: RequestState | undefined) => Compiled {
-  let table: Array<Compiled | undefined> = []
-  let newest: Compiled | undefined
-  runtime.whenReady(() => {
-    table = runtime.api.versions.all.map((version) =>
-      route.versions!.has(version) && !version.retired ? compile(version) : undefined
-    )
-    newest = table.findLast((compiled) => compiled !== undefined)
-  })
-  return (state) => {
-    // An error reply can be due in a version that the route does not have.
-    const compiled = (state === undefined ? undefined : table[state.served.index]) ?? newest
-    if (
-      compiled === undefined ||
-      (state === undefined && table.some((other) => other !== undefined && other !== compiled))
-    ) {
-      throw new VersionNotKnown(
-        `The schema of ${route.label}`,
-        'use request.resolve(contract) to parse or render by hand'
-      )
-    }
-    return compiled
-  }
+  const [mediaType = ''] = String(contentType ?? '').split(';', 1)
+  return mediaType.trim().toLowerCase()
 }

@@ -4,9 +4,8 @@ import type { SharedSchemas } from '../contracts/schema/references.js'
 import type { Bindings } from '../versions/bindings.js'
 import type { Deprecation } from '../versions/lifecycle.js'
 import type { Version } from '../versions/versions.js'
-import type { LaniakeaOptions } from '../../types/plugin.js'
 import type { Announcement } from './lifecycle/announcements.js'
-import type { Format } from './replies/errors/formats.js'
+import type { PayloadOptions } from './payloads/options.js'
 import type { Selector } from './selection/selector.js'
 
 /** A route as it was declared, once for all its URLs. */
@@ -36,10 +35,9 @@ export interface Runtime {
   readonly selector: Selector
   readonly bindings: Bindings
   readonly routes: Route[]
-  /** These two go by the index of the version. */
-  readonly errorFormats: readonly Format[]
+  /** By the index of the version. */
   readonly announcements: ReadonlyArray<Announcement | undefined>
-  readonly translateError: LaniakeaOptions['translateError']
+  readonly payloads: PayloadOptions
   /** The time in milliseconds. */
   readonly clock: () => number
   /** Runs work that needs every definition: when the app is ready, or at once if it is. */

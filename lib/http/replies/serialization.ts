@@ -4,8 +4,8 @@ import { firstContractIn } from '../../contracts/schema/references.js'
 import { UndeclaredReply } from '../../errors/payloads.js'
 import { customSerializerTest } from '../internals.js'
 import { activeState, stateOf, withActive } from '../request-state.js'
+import { compilePerVersion } from '../payloads/per-version.js'
 import {
-  compilePerVersion,
   findDeclared,
   mediaTypeOf,
   replyEntries,

@@ -8,7 +8,8 @@ import { UnsupportedMediaType } from '../../errors/payloads.js'
 import type { MapContext } from '../../../types/contracts.js'
 import { askingForRequest, type PartHolder } from '../internals.js'
 import { stateOf } from '../request-state.js'
-import { compilePerVersion, mediaTypeOf, schemasByContentType } from '../route-schemas.js'
+import { compilePerVersion } from '../payloads/per-version.js'
+import { mediaTypeOf, schemasByContentType } from '../route-schemas.js'
 import type { Route, Runtime } from '../runtime.js'
 
 type ReadPart = (reader: Reader, value: unknown, context: MapContext) => unknown

@@ -2,16 +2,12 @@ import type { FastifyInstance, RouteOptions } from 'fastify'
 import { InvalidRoute } from '../../errors/routing.js'
 import { announcementsOf } from '../lifecycle/announcements.js'
 import { CONSTRAINT, Rule } from './constraint.js'
-import { hasErrorFormat } from '../replies/errors/formats.js'
-import { createErrorHook } from '../replies/errors/replies.js'
+import { planPayloads, type PayloadHooks } from '../payloads/route.js'
 import { MOUNTED_URL, type MountedUrl } from '../request-state.js'
-import { replyEntries } from '../route-schemas.js'
 import { ruleOf } from './rules.js'
 import type { Route, Runtime } from '../runtime.js'
-import { createSerializationHook, createSerializerCompiler } from '../replies/serialization.js'
 import { countSegments, insertSegment } from '../urls/text.js'
 import { createLoggerFactory } from '../lifecycle/usage.js'
-import { createContentTypeHook, createValidatorCompiler } from '../requests/validation.js'
 import {
   createHeadersHook,
   createPinHook,
@@ -66,11 +62,8 @@ export function placeAlias(options: DeclaredOptions): boolean {
 export function mountRoute(runtime: Runtime, route: Route): void {
   const { scope } = route
   const options: DeclaredOptions = route.options
-  let { validatorCompiler, serializerCompiler } = options
-  if (options.schema !== undefined) {
-    options.validatorCompiler = createValidatorCompiler(runtime, route, () => validatorCompiler)
-    options.serializerCompiler = createSerializerCompiler(runtime, route, () => serializerCompiler)
-  }
+  const payloads = planPayloads(runtime, route)
+  Object.assign(options, payloads.compilers)
 
   const declared = { ...options }
   const announcements =
@@ -106,9 +99,7 @@ export function mountRoute(runtime: Runtime, route: Route): void {
 
   // Only now have all onRoute hooks added theirs. Ours must enclose them, and every URL must share them, or a rate limit would count each URL apart.
   scope.after(() => {
-    validatorCompiler ??= scope.validatorCompiler
-    serializerCompiler ??= scope.serializerCompiler
-    const hooks = withSchemaHooks(runtime, route, hooksOf(options))
+    const hooks = withPayloadHooks(payloads.hooks(), hooksOf(options))
     for (const { options, mountedUrl } of mounted) {
       Object.assign(options, withVersionHooks(runtime, mountedUrl, hooks))
     }
@@ -198,27 +189,17 @@ function hooksOf(options: RouteOptions): Hooks {
   return Object.fromEntries(HOOKS.map((name) => [name, [options[name] ?? []].flat()])) as Hooks
 }
 
-function withSchemaHooks(runtime: Runtime, route: Route, hooks: Hooks): Hooks {
-  const refuseUnlistedType = createContentTypeHook(route)
-  if (refuseUnlistedType !== undefined) hooks.preValidation.push(refuseUnlistedType)
-  if (replyEntries(route.options.schema).size > 0) {
-    hooks.preSerialization.push(createSerializationHook(runtime, route))
-  }
+function withPayloadHooks(own: PayloadHooks, hooks: Hooks): Hooks {
+  hooks.preValidation.push(...own.preValidation)
+  hooks.preSerialization.push(...own.preSerialization)
+  hooks.onError.unshift(...own.onError)
   return hooks
 }
 
 function withVersionHooks(runtime: Runtime, mountedUrl: MountedUrl, hooks: Hooks): Hooks {
   const pins = runtime.selector.options.pin !== undefined && !mountedUrl.inPath
-  const writesErrors =
-    runtime.api.versions.all.some((version) => hasErrorFormat(runtime, version)) ||
-    [...replyEntries(mountedUrl.route.options.schema).keys()].some((status) =>
-      /^[45d]/.test(status)
-    )
   return {
     ...hooks,
-    onError: writesErrors
-      ? [createErrorHook(runtime, mountedUrl), ...hooks.onError]
-      : hooks.onError,
     onRequest: [createSelectHook(runtime, mountedUrl), ...hooks.onRequest],
     preParsing: pins ? [createPinHook(runtime, mountedUrl), ...hooks.preParsing] : hooks.preParsing,
     onSend: [...hooks.onSend, createHeadersHook(runtime, mountedUrl)]

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http'
 import { isObject, toPointer } from '../../../contracts/schema/json-schema.js'
-import type { ErrorDetails } from '../../../../types/plugin.js'
+import type { ErrorDetails } from '../../../../types/errors.js'
 
 /** What a client may learn of anything that was thrown. Of a 5xx, that is the status alone. */
 export function describeError(thrown: unknown, status: number): ErrorDetails {

@@ -1,17 +1,11 @@
 import type { FastifyReply, onErrorHookHandler } from 'fastify'
 import { isObject } from '../../../contracts/schema/json-schema.js'
 import type { Version } from '../../../versions/versions.js'
-import type { ErrorDetails } from '../../../../types/plugin.js'
+import type { ErrorDetails } from '../../../../types/errors.js'
 import { describeError } from './details.js'
 import { errorWriterOf } from './formats.js'
 import { endErrorHandling, isInDefaultErrorHandler } from '../../internals.js'
-import {
-  enter,
-  stateOf,
-  withActive,
-  type MountedUrl,
-  type RequestState
-} from '../../request-state.js'
+import { stateOf, withActive, type RequestState } from '../../request-state.js'
 import { findDeclared, replyEntries } from '../../route-schemas.js'
 import { findRuntime, type Runtime } from '../../runtime.js'
 
@@ -22,9 +16,9 @@ interface Body {
 
 const JSON_TYPE = 'application/json'
 
-export function createErrorHook(runtime: Runtime, mountedUrl: MountedUrl): onErrorHookHandler {
+export function createErrorHook(runtime: Runtime): onErrorHookHandler {
   return function writeErrorInVersion(request, reply, _error, done) {
-    takeOverErrors(enter(runtime, request, mountedUrl), reply)
+    takeOverErrors(stateOf(runtime, request), reply)
     done()
   }
 }
@@ -92,7 +86,7 @@ function writeInFormat(
   if (write === undefined) return undefined
   const details = translate(state, describeError(thrown, reply.statusCode))
   return {
-    contentType: runtime.errorFormats[version.index]!.contentType,
+    contentType: runtime.payloads.of(version).errorFormat.contentType,
     text: write(details, { version: version.name, request })
   }
 }
@@ -122,7 +116,7 @@ function writeAsDeclared(
 
 function translate({ runtime, request }: RequestState, details: ErrorDetails): ErrorDetails {
   try {
-    const message = runtime.translateError?.(details, request)
+    const message = runtime.payloads.translateError?.(details, request)
     return typeof message === 'string' ? { ...details, message } : details
   } catch (error) {
     request.log.error({ err: error }, 'translateError failed')

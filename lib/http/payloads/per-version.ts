@@ -1,0 +1,42 @@
+import { VersionNotKnown } from '../../errors/core.js'
+import type { Version } from '../../versions/versions.js'
+import type { RequestState } from '../request-state.js'
+import type { Route, Runtime } from '../runtime.js'
+
+/** Gives what was compiled for a request's version. Without a request, all versions must agree. */
+export type PerVersion<Compiled> = (state: RequestState | undefined) => Compiled
+
+/** The versions in which a route's schemas are used. */
+export function servedVersions(route: Route): Version[] {
+  return [...(route.versions ?? [])].filter((version) => !version.retired)
+}
+
+/** Compiles something for each version of a route, once the app is ready. */
+export function compilePerVersion<Compiled>(
+  runtime: Runtime,
+  route: Route,
+  compile: (version: Version) => Compiled
+): PerVersion<Compiled> {
+  const byIndex: Array<Compiled | undefined> = runtime.api.versions.all.map(() => undefined)
+  let newest: Compiled | undefined
+  let differsByVersion = false
+  runtime.whenReady(() => {
+    for (const version of servedVersions(route)) {
+      const compiled = compile(version)
+      differsByVersion ||= newest !== undefined && compiled !== newest
+      byIndex[version.index] = compiled
+      newest = compiled
+    }
+  })
+
+  return (state) => {
+    if (newest === undefined || (state === undefined && differsByVersion)) {
+      throw new VersionNotKnown(
+        `The schema of ${route.label}`,
+        'use request.resolve(contract) to parse or render by hand'
+      )
+    }
+    // An error reply can be due in a version that the route does not have.
+    return state === undefined ? newest : (byIndex[state.served.index] ?? newest)
+  }
+}
