@@ -4,15 +4,16 @@ import { boot, types } from './comparisons/large-api.js'
 import { cursors } from './comparisons/cursors.js'
 import { lists } from './comparisons/lists.js'
 import { routes } from './comparisons/routes.js'
+import { tasks } from './comparisons/tasks.js'
 import { cleanUp } from './harness/clean-up.js'
 import { PROFILES } from './harness/process.js'
 import { printMachine, printResult, printSummary } from './harness/report.js'
 
-const COMPARISONS = [...routes, boot, ...lists, ...cursors, types]
+const COMPARISONS = [...routes, boot, ...lists, ...tasks, ...cursors, types]
 
 const USAGE = `npm run bench -- [comparisons] [flags]
 
-${COMPARISONS.map(({ name, title }) => `  ${name.padEnd(18)}${title}`).join('\n')}
+${COMPARISONS.map(({ name, title }) => `  ${name.padEnd(22)}${title}`).join('\n')}
 
 A name also selects those that start with it and a hyphen: post, cursor.
 

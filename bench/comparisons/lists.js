@@ -62,7 +62,7 @@ function list(engine, isJoined, atLeast, peerTargets = {}) {
   }
   return {
     name: `${engine}-${isJoined ? 'joined' : 'flat'}`,
-    title: `page 2 of 25 tracks of a genre, by name, with the total${isJoined ? ', album and artist' : ''}, on ${ENGINES[engine]}`,
+    title: `page 2 of 25 tracks of a genre, by name, with the total${isJoined ? ', album and artist' : ''}, on ${ENGINES[engine].label}`,
     measure: throughput,
     async contenders({ without }) {
       const url = await loadChinook(engine)
@@ -97,9 +97,32 @@ function list(engine, isJoined, atLeast, peerTargets = {}) {
   }
 }
 
+const fields = {
+  name: 'fields',
+  title:
+    'a page of 25 tracks with three of their five fields, beside the whole page, on PostgreSQL',
+  measure: throughput,
+  async contenders() {
+    const store = { module: 'contenders/store.js', options: { url: await loadChinook('postgres') } }
+    const path = '/v3/tracks?category_id=1&order_by=name&count=25'
+    const chosenOf = ({ id, name, price_cents: price }) => ({ id, name, price_cents: price })
+    return [
+      { ...store, name: 'with-fields', request: { path: `${path}&fields=id,name,price_cents` } },
+      {
+        ...store,
+        name: 'whole',
+        request: { path },
+        check: (whole, chosen) => assert.deepEqual(chosen.json.data, whole.json.data.map(chosenOf))
+      }
+    ]
+  },
+  targets: [{ beside: ['whole'], atLeast: 1 }]
+}
+
 export const lists = [
-  list('postgres', false, 0.9, { 'nestjs-paginate': 2.2, platformatic: 1.5 }),
-  list('postgres', true, 0.9, { 'nestjs-paginate': 3.5 }),
+  list('postgres', false, 0.95, { 'nestjs-paginate': 2.2, platformatic: 1.5 }),
+  list('postgres', true, 0.95, { 'nestjs-paginate': 3.5 }),
   list('sqlite', false, 0.85),
-  list('sqlite', true, 0.85)
+  list('sqlite', true, 0.85),
+  fields
 ]

@@ -10,13 +10,13 @@ const post = (path, body, headers) => ({
 })
 const PRODUCT = { name: 'Turntable', price: 249.5 }
 
-function besidePlain(name, title, request, atLeast) {
+function besidePlain(name, title, request, atLeast, module = 'contenders/shop-laniakea.js') {
   return {
     name,
     title,
     measure: throughput,
     contenders: () => [
-      { name: 'laniakea', module: 'contenders/shop-laniakea.js', request },
+      { name: 'laniakea', module, request },
       { name: 'hand-written', module: 'contenders/shop-plain.js', request }
     ],
     targets: [{ beside: ['hand-written'], atLeast }]
@@ -51,6 +51,13 @@ export const routes = [
     'POST with a small body, version in a header',
     post('/products', PRODUCT, { 'api-version': 'v2' }),
     0.95
+  ),
+  besidePlain(
+    'compat',
+    'POST with a small body, under compat',
+    post('/v2/products', PRODUCT),
+    0.95,
+    'contenders/shop-compat.js'
   ),
   besidePlain('nested', 'GET of 100 objects with nested contracts', { path: '/v2/products' }, 0.9),
   besideNewest(

@@ -7,6 +7,7 @@ import { CONNECTIONS } from './wrk.js'
 
 const UNITS = {
   rate: 'requests/s',
+  calls: 'calls/s',
   time: 'µs/request',
   cpu: 'µs server CPU/request',
   ms: 'ms',
@@ -60,7 +61,7 @@ function judge(samples, { metric = 'rate', beside, atLeast, atMost }) {
     .sort(
       (a, b) =>
         (medianOf(samples.get(a), metric) - medianOf(samples.get(b), metric)) *
-        (metric === 'rate' ? -1 : 1)
+        (['rate', 'calls'].includes(metric) ? -1 : 1)
     )
   if (baseline === undefined) return [`beside ${beside.join(' or ')}`, '', '', '', 'left out']
   const [own] = samples.values()
