@@ -1,41 +1,33 @@
-// Installs the package in empty projects and uses it as a stranger would: from the tarball and, with `--git`, from the last commit.
+// Installs the package in empty projects and uses it as a stranger would: from the tarball and,
+// with `--git`, from the last commit.
 import assert from 'node:assert/strict'
-import { execFileSync, spawn } from 'node:child_process'
+import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import {
-  cpSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  writeFileSync
-} from 'node:fs'
-import { tmpdir } from 'node:os'
+import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { createProject, run, withTarball } from './projects.js'
 
-const root = process.cwd()
-const { devDependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
-const run = (cwd, command, ...args) =>
-  execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] })
+const { devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
+const OPTIONAL = [
+  'kysely',
+  'better-sqlite3',
+  'tsx',
+  'fast-check',
+  '@fastify/swagger',
+  '@fastify/swagger-ui'
+]
 
-/** Peers are installed at the oldest version that their range allows. */
+/** A bare name is installed in the version that the tests use. */
 function install(project, ...names) {
-  const specifiers = names.map((name) =>
-    name in devDependencies
-      ? `${name}@${peerDependencies[name]?.slice(1) ?? devDependencies[name]}`
-      : name
-  )
-  run(project, 'npm', 'install', '--loglevel=error', ...specifiers)
+  const withVersion = (name) =>
+    name in devDependencies ? `${name}@${devDependencies[name]}` : name
+  run(project, ['npm', 'install', '--loglevel=error', ...names.map(withVersion)])
 }
 
 async function checkReadmeExample(project) {
-  writeFileSync(
-    join(project, 'readme.ts'),
-    /```ts\n(.*?)```/s.exec(readFileSync('README.md', 'utf8'))[1]
-  )
+  const [, code] = /```ts\n(.*?)```/s.exec(readFileSync('README.md', 'utf8'))
+  writeFileSync(join(project, 'readme.ts'), code)
   const server = spawn(process.execPath, ['--import', 'tsx', 'readme.ts'], {
     cwd: project,
     env: { ...process.env, PORT: '0' },
@@ -58,26 +50,21 @@ async function checkReadmeExample(project) {
 }
 
 async function checkInstall(project, source) {
-  mkdirSync(project)
+  const node = (program) => run(project, [process.execPath, program])
+  const npx = (...command) => run(project, ['npx', '--no', '--', ...command])
   cpSync('test/package', project, { recursive: true })
-  writeFileSync(join(project, 'package.json'), '{ "private": true, "type": "module" }')
+
   install(project, source, 'fastify', '@sinclair/typebox')
-  for (const name of [
-    'kysely',
-    'better-sqlite3',
-    'tsx',
-    '@fastify/swagger',
-    '@fastify/swagger-ui'
-  ]) {
+  for (const name of OPTIONAL) {
     assert.ok(
       !existsSync(join(project, 'node_modules', name)),
       `Versioning alone installed ${name}`
     )
   }
-  for (const program of ['versioning.js', 'versioning.cjs']) run(project, process.execPath, program)
-  for (const command of ['lock', 'check']) {
-    run(project, 'npx', '--no', 'laniakea', command, 'app.cjs')
-  }
+  node('versioning.js')
+  node('versioning.cjs')
+  npx('laniakea', 'lock', 'app.cjs')
+  npx('laniakea', 'check', 'app.cjs')
 
   install(
     project,
@@ -88,42 +75,21 @@ async function checkInstall(project, source) {
     'kysely',
     '@fastify/swagger-ui'
   )
-  for (const program of ['subpaths.js', 'subpaths.cjs']) run(project, process.execPath, program)
+  node('subpaths.js')
+  node('subpaths.cjs')
   await checkReadmeExample(project)
-  run(project, 'npx', '--no', 'laniakea', 'diff', 'readme.ts', 'v1', 'v2')
+  npx('laniakea', 'diff', 'readme.ts', 'v1', 'v2')
   for (const program of ['readme.ts', 'types.cts', 'declarations.ts']) {
-    run(
-      project,
-      'npx',
-      '--no',
-      '--',
-      'tsc',
-      '--noEmit',
-      '--declaration',
-      '--strict',
-      '--module',
-      'nodenext',
-      program
-    )
+    npx('tsc', '--noEmit', '--declaration', '--strict', '--module', 'nodenext', program)
   }
   console.log(`The package works from ${source.startsWith('git') ? 'git' : 'its tarball'}.`)
 }
 
-const folder = mkdtempSync(join(tmpdir(), 'laniakea-package-'))
-try {
-  run(root, 'npm', 'pack', '--loglevel=error', '--pack-destination', folder)
-  const tarball = join(folder, readdirSync(folder)[0])
-  console.log(
-    run(root, 'npx', '--no', 'publint', '--strict', tarball),
-    run(root, 'npx', '--no', 'attw', tarball, '--format', 'ascii')
-  )
-  await checkInstall(join(folder, 'from-tarball'), tarball)
+await withTarball(async (tarball, folder) => {
+  console.log(run('.', ['npx', '--no', 'publint', '--strict', tarball]))
+  console.log(run('.', ['npx', '--no', 'attw', tarball, '--format', 'ascii']))
+  await checkInstall(createProject(folder, 'from-tarball'), tarball)
   if (process.argv.includes('--git')) {
-    await checkInstall(join(folder, 'from-git'), `git+${pathToFileURL(root)}`)
+    await checkInstall(createProject(folder, 'from-git'), `git+${pathToFileURL('.')}`)
   }
-} catch (error) {
-  console.error(error.stdout ?? '')
-  throw error
-} finally {
-  rmSync(folder, { recursive: true })
-}
+})
