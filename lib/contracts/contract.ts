@@ -1,118 +1,116 @@
-import { InvalidDefinition } from '../errors/core.js'
+import { InvalidDefinition, InvalidOptions } from '../errors/core.js'
 import { Definitions } from '../versions/definitions.js'
-import { assertKnownOptions } from '../versions/options.js'
 import { assertTokenName, findCore, type TokenCore } from '../versions/token.js'
 import type { Version, Versions } from '../versions/versions.js'
-import type { MapContext } from '../../types/contracts.js'
-import { isObject, type SchemaObject } from './schema/json-schema.js'
+import {
+  createDefinition,
+  type Definition,
+  type DefinitionOptions,
+  type InternalOptions
+} from './definition.js'
+import { isObject } from './schema/json-schema.js'
+import type { Direction } from './step.js'
 
-export type Direction = 'input' | 'output'
-export type Step = (value: unknown, context: MapContext) => unknown
+export type { Definition, DefinitionOptions, Intercept } from './definition.js'
+export type { Direction, Step } from './step.js'
 
-/**
- * Lets the package's own inputs wrap their validation where they are a whole request part.
- * It gets the value as sent, and returns the model or throws `Refusal`.
- */
-export type Intercept = (
-  value: unknown,
-  read: (value: unknown) => unknown,
-  context: MapContext
-) => unknown
-
-export interface DefinitionOptions {
-  schema: SchemaObject
-  map?: Step
-  migrate?: Step
+/** A model that the documents show, and that the lock holds each version to. */
+export interface Example {
+  readonly name: string
+  readonly model: unknown
+  /** What each listed version sends for the model. Empty for an output. */
+  readonly sent: ReadonlyMap<Version, unknown>
 }
 
-export interface Definition {
-  readonly version: Version
-  readonly schema: SchemaObject
-  /** The `map` and the migrations that lead to this version, in the order in which they run. */
-  readonly steps: readonly Step[]
-  readonly migratesFrom: Definition | undefined
-  readonly intercept: Intercept | undefined
-}
-
-/** An input or output behind its schema-shaped handles. */
+/** An input or output. Users hold it through handles, which are schemas. */
 export class Contract implements TokenCore {
   readonly name: string
   readonly versions: Versions
   readonly direction: Direction
+  /** False for an input with `defaults: false`. */
+  readonly fillsDefaults: boolean
   readonly definitions: Definitions<Definition>
   provide?: (version: Version, request: unknown) => unknown
-  #last: Definition | undefined
+  readonly #examples = new Map<string, Example>()
+  #lastDefined: Definition | undefined
 
-  constructor(versions: Versions, name: string, direction: Direction) {
+  constructor(versions: Versions, name: string, direction: Direction, fillsDefaults = true) {
     assertTokenName(name)
     this.name = name
     this.versions = versions
     this.direction = direction
+    this.fillsDefaults = fillsDefaults
     this.definitions = new Definitions(versions, name)
+  }
+
+  get examples(): ReadonlyMap<string, Example> {
+    return this.#examples
   }
 
   define(
     versionName: string,
     options: DefinitionOptions,
-    extra: { previous?: Definition; intercept?: Intercept } = {}
+    internal: InternalOptions = {}
   ): Definition {
     const version = this.versions.get(versionName, this.name)
-    assertKnownOptions(`${this.name}.version()`, options, ['schema', 'map', 'migrate'])
-    const { schema, map, migrate } = options
-    const refuse = (reason: string): never => {
-      throw new InvalidDefinition(this.name, version.name, reason)
-    }
-    if (!isObject(schema)) refuse('it needs a schema')
-    if (map !== undefined && migrate !== undefined) refuse('give it map or migrate, not both')
-    const step = map ?? migrate
-    if (
-      step !== undefined &&
-      (typeof step !== 'function' || step.constructor.name === 'AsyncFunction')
-    ) {
-      refuse('map and migrate must be synchronous functions')
-    }
-
-    let steps = step === undefined ? [] : [step]
-    let migratesFrom: Definition | undefined
-    if (migrate !== undefined) {
-      migratesFrom =
-        extra.previous ?? this.#last ?? refuse('migrate needs a newer definition chained before it')
-      if (migratesFrom.version.index <= version.index) {
-        refuse(
-          `migrate must follow a newer definition, but follows ${migratesFrom.version.name}. Chain the versions newest first`
-        )
-      }
-      steps =
-        this.direction === 'output'
-          ? [...migratesFrom.steps, migrate]
-          : [migrate, ...migratesFrom.steps]
-    }
-    const definition = { version, schema, steps, migratesFrom, intercept: extra.intercept }
+    const previous = internal.previous ?? this.#lastDefined
+    const definition = createDefinition(this, version, options, { ...internal, previous })
     this.definitions.add(version, definition)
-    this.#last = definition
+    this.#lastDefined = definition
     return definition
   }
 
-  /** Refuses a migration that skips a definition: changes made there would not reach the older version. */
+  /** Whether the example holds is for the lock to say: a mismatch must not stop the app. */
+  addExample(name: string, model: unknown, sent: unknown): void {
+    if (typeof name !== 'string' || name === '') {
+      throw new InvalidOptions(`${this.name}.example() needs a name, which the lock stores it by`)
+    }
+    if (this.#examples.has(name)) {
+      throw new InvalidOptions(`${this.name} has two examples named "${name}". Rename one`)
+    }
+    this.#examples.set(name, { name, model, sent: this.#sentByVersion(name, sent) })
+  }
+
+  /** Refuses a migration that skips a definition, whose changes would miss the older version. */
   assertChained(): void {
-    const own = this.definitions.own
-    own.forEach((version, position) => {
-      const from = this.definitions.get(version).migratesFrom?.version
+    const { own } = this.definitions
+    for (const [position, version] of own.entries()) {
+      const source = this.definitions.get(version).migratesFrom?.version
       const next = own[position + 1]
-      if (from !== undefined && from !== next) {
-        throw new InvalidDefinition(
-          this.name,
-          version.name,
-          `it migrates from ${from.name}, but the next newer definition is ${next!.name}. Chain it after that one`
-        )
-      }
-    })
+      if (source === undefined || next === undefined || source === next) continue
+      throw new InvalidDefinition(
+        this.name,
+        version.name,
+        `it migrates from ${source.name}, but the next newer definition is ${next.name}. Chain it after that one`
+      )
+    }
+  }
+
+  #sentByVersion(exampleName: string, sent: unknown): Map<Version, unknown> {
+    const owner = `The example "${exampleName}" of ${this.name}`
+    if (this.direction === 'output') {
+      if (sent === undefined) return new Map()
+      throw new InvalidOptions(`${owner} takes only a model, from which each version is rendered`)
+    }
+    if (!isObject(sent) || Object.keys(sent).length === 0) {
+      throw new InvalidOptions(
+        `${owner} needs what the versions send for its model, such as { ${this.versions.current.name}: … }`
+      )
+    }
+    return new Map(
+      Object.entries(sent).map(([name, value]) => [this.versions.get(name, owner), value])
+    )
   }
 }
 
+/** The contract behind a handle, or behind a copy of one. */
 export function findContract(schema: unknown): Contract | undefined {
-  const carried = (schema as { $defs?: { contract?: unknown } } | null | undefined)?.$defs?.contract
-  const core =
-    findCore(schema) ?? (typeof carried === 'function' ? (carried() as Contract) : undefined)
+  const core = findCore(schema) ?? contractInDefs(schema)
   return core !== undefined && 'direction' in core ? (core as Contract) : undefined
+}
+
+/** A copy that lost its symbols, as that of `app.addSchema()`, still has this function. */
+function contractInDefs(schema: unknown): Contract | undefined {
+  const getContract = (schema as { $defs?: { contract?: unknown } } | undefined)?.$defs?.contract
+  return typeof getContract === 'function' ? getContract() : undefined
 }

@@ -1,74 +1,89 @@
-import { InvalidInput } from '../errors/contracts.js'
-import { RetiredVersion } from '../errors/lifecycle.js'
 import { TOKEN } from '../versions/token.js'
 import type { Version } from '../versions/versions.js'
-import type { MapContext } from '../../types/contracts.js'
-import { standalone } from './schema/bundle.js'
 import type { Compiler } from './compiler.js'
 import type { Contract, Definition, DefinitionOptions } from './contract.js'
+import { liveVersion, parse, parseAsync, render, renderAsync, type Conversion } from './convert.js'
+import { standalone } from './schema/bundle.js'
 import type { SchemaObject } from './schema/json-schema.js'
-import { copyData } from './read/reader.js'
-import { Refusal } from './schema/validator.js'
 
 const TYPEBOX_KIND = Symbol.for('TypeBox.Kind')
 
-/** Makes the schema that users hold for a contract, and lets `request.resolve` give the contract's view of a version. */
-export function createHandle(contract: Contract, compiler: Compiler): SchemaObject {
-  const { name, direction, versions } = contract
-  const site = { owner: name }
-  const method = direction === 'input' ? 'parse' : 'render'
-  const schema = {
+const CONVERTERS = {
+  input: Object.entries({ parse, parseAsync }),
+  output: Object.entries({ render, renderAsync })
+}
+
+/** The schema that stands for a contract. */
+export function schemaOf(contract: Contract): SchemaObject {
+  const name = contract.name.replace(/\W+/g, '_')
+  return {
     [TYPEBOX_KIND]: 'Unsafe',
     [TOKEN]: () => contract,
-    // app.addSchema() keeps a copy without symbols. A function survives that, and no validator minds one under $defs.
+    // app.addSchema() keeps a copy without symbols. A function survives that copy, and validators
+    // ignore it under $defs.
     $defs: { contract: () => contract },
-    // Without the plugin Fastify cannot compile this reference, so the app fails at boot and never serves a raw model.
-    $ref: `await-the-registration-of-fastify-laniakea-before-declaring-routes-that-use-${name.replace(/\W+/g, '_')}`
+    // Without the plugin, Fastify cannot resolve this reference. So the app fails at boot, with
+    // this advice, and never serves a raw model.
+    $ref: `await-the-registration-of-fastify-laniakea-before-declaring-routes-that-use-${name}`
   }
+}
 
-  function convert(version: Version, value: unknown, request?: unknown): unknown {
-    const context = { version: version.name, request } as MapContext
-    if (direction === 'output') {
-      return JSON.parse(compiler.writer(schema, version, site)(value, context))
-    }
-    try {
-      return compiler.reader(schema, version, site).read(copyData(value), context, false)
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error
-      throw Object.assign(new InvalidInput(name, version.name, error.message), {
-        validation: error.issues
-      })
-    }
-  }
+/** Makes what users hold for a contract: its schema, with methods that are not enumerable. */
+export function createHandle(contract: Contract, compiler: Compiler): SchemaObject {
+  const { name, direction, versions } = contract
+  const schema = schemaOf(contract)
+  const site = { owner: name }
+  const converters = CONVERTERS[direction]
 
-  /** With its definitions deleted, a retired version would fall back to the shape of another. */
-  function liveVersion(versionName: string): Version {
-    const version = versions.get(versionName, `${name}.${method}()`)
-    if (version.retired) throw new RetiredVersion(version.name, `${name} cannot ${method} it`)
-    return version
-  }
-
-  contract.provide = (version, request) => ({
-    get schema() {
-      return structuredClone(standalone(compiler.bundle(schema, version, direction, site)))
-    },
-    [method]: (value: unknown) => convert(version, value, request)
-  })
-
-  // Each link of a chain remembers its definition, so that `migrate` starts from the one that its types were checked against.
-  function link(previous?: Definition): SchemaObject {
-    return Object.defineProperties(
-      { ...schema },
-      {
-        version: {
-          value: (version: string, options: DefinitionOptions) =>
-            link(contract.define(version, options, { previous }))
-        },
-        [method]: {
-          value: (version: string, value: unknown) => convert(liveVersion(version), value)
-        }
+  /** What `request.resolve(contract)` gives. */
+  contract.provide = (version: Version, request: unknown) => {
+    const conversion = { compiler, schema, site, version, request } as Conversion
+    const inVersion: Record<string, unknown> = {
+      get schema() {
+        return structuredClone(standalone(compiler.bundle(schema, version, direction, site)))
       }
-    )
+    }
+    for (const [method, convert] of converters) {
+      inVersion[method] = (value: unknown) => convert(conversion, value)
+    }
+    return inVersion
   }
-  return link()
+
+  function conversionFor(versionName: string, method: string): Conversion {
+    return { compiler, schema, site, version: liveVersion(versions, versionName, name, method) }
+  }
+
+  const conversionMethods =
+    direction === 'input'
+      ? {
+          parse: (version: string, value: unknown) => parse(conversionFor(version, 'parse'), value),
+          parseAsync: async (version: string, value: unknown) =>
+            parseAsync(conversionFor(version, 'parse'), value)
+        }
+      : {
+          render: (version: string, model: unknown) =>
+            render(conversionFor(version, 'render'), model),
+          renderAsync: async (version: string, model: unknown) =>
+            renderAsync(conversionFor(version, 'render'), model)
+        }
+
+  // Each `.version()` gives a new handle that remembers its definition. A `migrate` chained on it
+  // then starts from the definition that its types were checked against.
+  function handleAfter(previous: Definition | undefined): SchemaObject {
+    const handle = { ...schema }
+    const methods = {
+      ...conversionMethods,
+      version: (version: string, options: DefinitionOptions) =>
+        handleAfter(contract.define(version, options, { previous })),
+      example(exampleName: string, model: unknown, sent?: unknown) {
+        contract.addExample(exampleName, model, sent)
+        return handle
+      }
+    }
+    for (const [method, value] of Object.entries(methods)) {
+      Object.defineProperty(handle, method, { value })
+    }
+    return handle
+  }
+  return handleAfter(undefined)
 }

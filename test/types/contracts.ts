@@ -1,5 +1,5 @@
 import Fastify from 'fastify'
-import { Type, type Static } from '@sinclair/typebox'
+import { Type, type Static, type TSchema, type TUnsafe } from '@sinclair/typebox'
 import type { TypeBoxTypeProvider } from '@fastify/type-provider-typebox'
 import { defineApi, type Input, type Output } from 'fastify-laniakea'
 
@@ -289,3 +289,19 @@ app.post(
 app.get('/products/1', { schema: { response: { 200: Product } } }, async () => row)
 // @ts-expect-error a wire value
 app.get('/products/2', { schema: { response: { 200: Product } } }, async () => ({ name: '' }))
+
+// A function that is generic in a TypeBox schema can define a version
+
+export function defineOutput<Schema extends TSchema>(
+  schema: Schema,
+  map: (row: Row) => Static<Schema>
+): Output<Row> {
+  return api.output<Row>('Generic').version('v1', { schema, map })
+}
+export function defineInput<Schema extends TSchema>(
+  schema: Schema,
+  map: (wire: Static<Schema>) => Draft
+): Input<Draft> {
+  return api.input<Draft>('Generic').version('v1', { schema, map })
+}
+export const asUnsafe: TUnsafe<Row> = Product
