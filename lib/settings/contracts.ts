@@ -1,13 +1,13 @@
 import type { TSchema } from '@sinclair/typebox'
-import { findContract, type Intercept } from '../contracts/contract.js'
+import { findContract, type Contract, type Intercept } from '../contracts/contract.js'
 import { toPointer } from '../contracts/schema/json-schema.js'
 import { createIssue, Refusal } from '../contracts/schema/validator.js'
 import type { Api } from '../../types/api.js'
 import type { Input, Output } from '../../types/contracts.js'
-import { createBudget } from './json-value.js'
 import type { Values } from './kinds/kind.js'
 import type { Layout } from './layout.js'
-import type { Rejection } from './rejection.js'
+import { createBudget } from './values/budget.js'
+import type { Rejection } from './values/rejection.js'
 
 export interface Contracts {
   input: Input<Values>
@@ -22,16 +22,19 @@ export function createContracts(
   maxBytes: number
 ): Contracts {
   const input = api.input<Values>(`${name}Patch`)
+  const inputContract = findContract(input) as Contract
   const output = api.output<Values>(name)
-  const schemas = new Map<Layout, { payload: TSchema; reply: TSchema }>()
+  // Versions with one layout share its schemas, so that these are compiled once.
+  const schemasByLayout = new Map<Layout, { payload: TSchema; reply: TSchema }>()
   for (const [version, layout] of layouts) {
-    if (!schemas.has(layout)) {
-      schemas.set(layout, { payload: layout.payloadSchema(), reply: layout.replySchema() })
+    const schemas = schemasByLayout.get(layout) ?? {
+      payload: layout.payloadSchema(),
+      reply: layout.replySchema()
     }
-    const { payload, reply } = schemas.get(layout)!
+    schemasByLayout.set(layout, schemas)
     const { map, intercept } = payloadReader(layout, maxBytes)
-    findContract(input)!.define(version, { schema: payload, map }, { intercept })
-    output.version(version, { schema: reply, map: (values) => layout.write(values) })
+    inputContract.define(version, { schema: schemas.payload, map }, { intercept })
+    output.version(version, { schema: schemas.reply, map: (values) => layout.write(values) })
   }
   return { input, output }
 }
@@ -41,9 +44,9 @@ function payloadReader(
   maxBytes: number
 ): { map: (sent: unknown) => Values; intercept: Intercept } {
   function check(sent: unknown): { patch: Values; rejections: Rejection[] } {
-    const spend = createBudget(maxBytes)
-    const { results, rejections } = layout.read(sent, spend, (field, value) =>
-      field.fromWire(value, spend)
+    const budget = createBudget(maxBytes)
+    const { results, rejections } = layout.read(sent, budget, (field, value) =>
+      field.fromWire(value, budget)
     )
     return {
       patch: Object.fromEntries(Array.from(results, ([field, value]) => [field.name, value])),
@@ -58,12 +61,12 @@ function payloadReader(
       return patch
     },
 
-    // The schema's validator stops at the first mistake, and a client is told all of them.
+    // Tells a client all of its mistakes, where the schema's validator would stop at the first.
     intercept(sent, read) {
       const { patch, rejections } = check(sent)
       if (rejections.length === 0) return patch
-      // In a form or a query every value is text, and only `read` knows whether this is one.
-      const remaining = rejections.filter(({ keys }) => !passes(read, layout.only(sent, keys)))
+      // In a form or a query every value is text, which `read` may still coerce to a valid one.
+      const remaining = rejections.filter(({ keys }) => !passes(read, layout.isolate(sent, keys)))
       if (remaining.length > 0) throw toRefusal(remaining)
       return read(sent)
     }

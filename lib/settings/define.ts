@@ -5,27 +5,21 @@ import { InvalidSettingDefinition } from '../errors/settings.js'
 import { assertKnownOptions } from '../versions/options.js'
 import { assertTokenName } from '../versions/token.js'
 import type { Api } from '../../types/api.js'
-import { createAccess, objectPlace, rowPlace } from './access.js'
-import { createContracts, type Contracts } from './contracts.js'
-import { Definition } from './definition.js'
-import { Field, fieldNamed, type Compile } from './field.js'
-import { whyNotPortable } from './json-value.js'
-import { DECLARATION, type Declaration, type Values } from './kinds/kind.js'
+import { createContracts } from './contracts.js'
+import { DECLARATION } from './declaration.js'
+import { Field, type Compile } from './field.js'
+import type { Declaration, Values } from './kinds/kind.js'
 import { Layout } from './layout.js'
-import type {
-  DerivedOf,
-  PatchOf,
-  SettingPath,
-  Settings,
-  SettingsOptions,
-  Shape,
-  ValuesOf
-} from './types.js'
+import { createAccess, objectStorage, rowStorage } from './storage/access.js'
+import { ColumnEditor } from './storage/editor.js'
+import type { DerivedOf, PatchOf, Settings, SettingsOptions, Shape, ValuesOf } from './types.js'
+import { whyNotPortable } from './values/portable.js'
+import { createVersionLayouts } from './versions.js'
 
 // What a TEXT column of MariaDB holds.
 const DEFAULT_MAX_BYTES = 65_535
 
-let unversioned: Api | undefined
+let standaloneApi: Api | undefined
 
 /**
  * Defines a model's settings, from which reads, writes, storage and contracts follow. The name shows in errors and OpenAPI documents.
@@ -51,61 +45,52 @@ export function defineSettings(
   if (!Number.isSafeInteger(maxBytes) || maxBytes < 2) {
     throw new InvalidSettingDefinition(name, 'maxBytes must be an integer of 2 or more')
   }
-  const needsApi = (feature: string): never => {
-    throw new InvalidSettingDefinition(name, `${feature} needs the api option of defineSettings`)
-  }
 
-  const fields = createFields(
-    name,
-    settings,
-    compilerOf(api ?? (unversioned ??= defineApi({ versions: ['none'] })))
-  )
-  const definition = new Definition({
-    name,
-    fields,
-    derived: readDerived(name, settings, options.derived ?? {}),
-    maxBytes
-  })
-  const base = new Layout(
+  const fields = createFields(name, settings, compilerOf(api ?? getStandaloneApi()))
+  const derived = readDerived(name, settings, options.derived ?? {})
+  const editor = new ColumnEditor({ name, fields, derived, maxBytes })
+  const initial = new Layout(
     name,
     fields.map((field) => [field, field.path])
   )
-  let layoutOf = (version: string | undefined): Layout =>
-    version === undefined ? base : needsApi('a version')
-  let contracts: Contracts | undefined
 
-  if (api !== undefined) {
-    const { versions } = apiCoreOf(api)
-    for (const version of Object.keys(paths ?? {})) versions.get(version, `${name}.paths`)
-    const layouts = createLayouts(name, fields, base, api.versions, paths ?? {})
-    layoutOf = (version) =>
-      layouts.get(
-        version === undefined
-          ? versions.current.name
-          : versions.get(version, `${name}.update()`).name
-      )!
-    // Under any other fallback, a version without a definition would not get that of the version before it.
-    const defined = [...layouts].filter(
-      ([, layout], index, all) => versions.fallback !== 'inherit' || layout !== all[index - 1]?.[1]
+  if (api === undefined) {
+    if (paths !== undefined) needsApi(name, 'paths')
+    const methods = createMethods(editor, (version) =>
+      version === undefined ? initial : needsApi(name, 'a version')
     )
-    contracts = createContracts(api, name, new Map(defined), maxBytes)
-  } else if (paths !== undefined) {
-    needsApi('paths')
+    return Object.defineProperties(methods, {
+      input: { get: () => needsApi(name, 'input') },
+      output: { get: () => needsApi(name, 'output') }
+    })
   }
 
-  const unreachable = (feature: string): PropertyDescriptor => ({ get: () => needsApi(feature) })
-  return Object.defineProperties(
-    {
-      ...contracts,
-      of: (model: object, property = 'settings') =>
-        createAccess(definition, layoutOf, objectPlace(definition, model, property)),
-      ofRow: (repository: { table: string }, id: unknown, column = 'settings') =>
-        createAccess(definition, layoutOf, rowPlace(definition, repository, id, column)),
-      toColumn: (values: unknown = {}) =>
-        definition.fill(values, {})(definition.open('{}', 'a new row')).column.content
-    },
-    contracts === undefined ? { input: unreachable('input'), output: unreachable('output') } : {}
-  )
+  const layouts = createVersionLayouts(name, fields, initial, { api, paths })
+  const contracts = createContracts(api, name, layouts.defined, maxBytes)
+  return { ...contracts, ...createMethods(editor, layouts.of) }
+}
+
+function createMethods(
+  editor: ColumnEditor,
+  layoutOf: (version: string | undefined) => Layout
+): object {
+  return {
+    of: (model: object, property = 'settings') =>
+      createAccess(editor, layoutOf, objectStorage(editor, model, property)),
+    ofRow: (repository: { table: string }, id: unknown, column = 'settings') =>
+      createAccess(editor, layoutOf, rowStorage(editor, repository, id, column)),
+    toColumn: (values: unknown = {}) => editor.encode(values)
+  }
+}
+
+function needsApi(owner: string, feature: string): never {
+  throw new InvalidSettingDefinition(owner, `${feature} needs the api option of defineSettings`)
+}
+
+/** Compiles the schemas of all settings that are defined without an API. */
+function getStandaloneApi(): Api {
+  standaloneApi ??= defineApi({ versions: ['none'] })
+  return standaloneApi
 }
 
 /** Values are checked as the API checks its inputs, with its formats and its shared schemas. */
@@ -132,8 +117,7 @@ function createFields(owner: string, settings: Shape, compile: Compile): Field[]
       'defineSettings needs an object of settings after the name'
     )
   }
-  const owners = new Map<string, string>()
-  return Object.entries(settings).map(([name, declared]) => {
+  const fields = Object.entries(settings).map(([name, declared]) => {
     const declaration = declared?.[DECLARATION] as Declaration | undefined
     if (declaration === undefined) {
       throw new InvalidSettingDefinition(
@@ -145,18 +129,25 @@ function createFields(owner: string, settings: Shape, compile: Compile): Field[]
     if (reason !== undefined) {
       throw new InvalidSettingDefinition(owner, `the name of a setting ${reason}`)
     }
-    const field = new Field(owner, name, declaration, compile)
-    for (const key of field.keys) {
-      if (owners.has(key)) {
+    return new Field(owner, name, declaration, compile)
+  })
+  assertDistinctKeys(owner, fields)
+  return fields
+}
+
+function assertDistinctKeys(owner: string, fields: readonly Field[]): void {
+  const namesByKey = new Map<string, string>()
+  for (const { name, keys } of fields) {
+    for (const key of keys) {
+      if (namesByKey.has(key)) {
         throw new InvalidSettingDefinition(
           owner,
-          `"${owners.get(key)}" and "${name}" both store the key "${key}". Rename one`
+          `"${namesByKey.get(key)}" and "${name}" both store the key "${key}". Rename one`
         )
       }
-      owners.set(key, name)
+      namesByKey.set(key, name)
     }
-    return field
-  })
+  }
 }
 
 function readDerived(
@@ -176,34 +167,4 @@ function readDerived(
     }
   }
   return new Map(Object.entries(derived))
-}
-
-/** The layout of every version. One that moves nothing shares the layout of the version before it. */
-function createLayouts(
-  owner: string,
-  fields: Field[],
-  base: Layout,
-  versions: readonly string[],
-  paths: NonNullable<SettingsOptions['paths']>
-): Map<string, Layout> {
-  const current = new Map<Field, SettingPath>(fields.map((field) => [field, field.path]))
-  let layout = base
-  return new Map(
-    versions.map((version) => {
-      const moves = Object.hasOwn(paths, version) ? paths[version] : undefined
-      if (moves === undefined) return [version, layout]
-      if (!isObject(moves)) {
-        throw new InvalidSettingDefinition(
-          owner,
-          `paths.${version} must be an object of paths by setting name`
-        )
-      }
-      for (const [name, path] of Object.entries(moves)) {
-        const field = fieldNamed(owner, fields, name)
-        if (path !== undefined) current.set(field, path)
-      }
-      layout = new Layout(`${owner} in version ${version}`, current)
-      return [version, layout]
-    })
-  )
 }

@@ -1,10 +1,13 @@
 import { Type, type TSchema } from '@sinclair/typebox'
+import { fromPointer } from '../contracts/schema/json-schema.js'
 import { Refusal } from '../contracts/schema/validator.js'
 import { InvalidSettingDefinition, UnknownSetting } from '../errors/settings.js'
-import { assertPortable, isRecord, toJsonValue, unlimited, type Spend } from './json-value.js'
-import type { Accepted, Declaration, Kind, Values } from './kinds/kind.js'
-import { reject, Rejection } from './rejection.js'
-import type { SettingPath } from './types.js'
+import type { SettingPath } from './declaration.js'
+import type { Accepted, Checks, Declaration, Kind, Values } from './kinds/kind.js'
+import { UNLIMITED, type ByteBudget } from './values/budget.js'
+import { isRecord, toJsonValue } from './values/json-value.js'
+import { assertPortable } from './values/portable.js'
+import { reject, Rejection } from './values/rejection.js'
 
 /** Compiles a schema to a function that gives a fitting value without its undeclared fields, or throws `Refusal`. */
 export type Compile = (schema: TSchema, owner: string) => (json: unknown) => unknown
@@ -32,71 +35,79 @@ export class Field {
     this.#read = compile(kind.schema, this.#owner)
   }
 
-  accept(given: unknown, spend: Spend): Accepted {
-    return this.#isNull(given)
-      ? { value: null, json: null }
-      : this.kind.accept(given, { conform: this.#conform, spend })
+  accept(given: unknown, budget: ByteBudget): Accepted {
+    if (given === null) return { value: this.#acceptNull(), json: null }
+    return this.kind.accept(given, this.#checks(budget))
   }
 
-  fromWire(sent: unknown, spend: Spend): unknown {
-    return this.#isNull(sent) ? null : this.kind.fromWire(sent, { conform: this.#conform, spend })
+  fromWire(sent: unknown, budget: ByteBudget): unknown {
+    if (sent === null) return this.#acceptNull()
+    return this.kind.fromWire(sent, this.#checks(budget))
   }
 
   toWire(value: unknown): unknown {
     return value === null || value === undefined ? value : this.kind.toWire(value)
   }
 
-  /** Reads the entries that the column has for its keys, which are one or more. */
-  fromStored(entries: Array<[string, unknown]>, values: Values): unknown {
-    const checks = { conform: this.#conform, spend: unlimited }
-    if (this.#nullable && entries.every(([, stored]) => stored === null)) return null
-    const stored = this.kind.keys === undefined ? entries[0]![1] : Object.fromEntries(entries)
-    return this.#isNull(stored) ? null : this.kind.fromStored(stored, checks, values)
+  isStoredIn(column: Readonly<Values>): boolean {
+    return this.keys.some((key) => hasValue(column, key))
+  }
+
+  /** Reads its value from a column that has one or more of its keys. */
+  fromStored(column: Readonly<Values>, values: Values): unknown {
+    const storedKeys = this.keys.filter((key) => hasValue(column, key))
+    if (this.#nullable && storedKeys.every((key) => column[key] === null)) return null
+
+    const stored =
+      this.kind.keys === undefined
+        ? column[this.name]
+        : Object.fromEntries(storedKeys.map((key) => [key, column[key]]))
+    if (stored === null) return this.#acceptNull()
+    return this.kind.fromStored(stored, this.#checks(UNLIMITED), values)
   }
 
   /** What each of its keys becomes. `undefined` removes one. */
-  toStored(accepted: Accepted, values: Values, spend: Spend): Array<[string, unknown]> {
+  toStored(accepted: Accepted, values: Values, budget: ByteBudget): Array<[string, unknown]> {
     if (accepted.value === null) return this.keys.map((key) => [key, null])
-    const stored = this.kind.toStored(accepted, values)
-    const record = this.kind.keys === undefined ? { [this.name]: stored } : stored
-    const isMistaken =
-      !isRecord(record) ||
-      stored === undefined ||
-      Object.keys(record).some((key) => !this.keys.includes(key))
-    if (isMistaken) {
-      throw new InvalidSettingDefinition(
-        this.#owner,
-        `toStored must give ${this.kind.keys === undefined ? 'a value' : `an object with no keys but ${this.keys.join(', ')}`}`
-      )
-    }
+    const byKey = this.#byKey(this.kind.toStored(accepted, values))
     return this.keys.map((key) => {
-      if (!Object.hasOwn(record, key) || record[key] === undefined) return [key, undefined]
-      const json = toJsonValue(record[key], spend)
+      if (!hasValue(byKey, key)) return [key, undefined]
+      const json = toJsonValue(byKey[key], budget)
       assertPortable(json)
       return [key, json]
     })
   }
 
   payloadSchema(): TSchema {
-    return this.#describe([this.kind.payloadSchema ?? this.kind.schema])
+    return this.#unionOf([this.kind.payloadSchema ?? this.kind.schema], this.#nullable)
   }
 
-  /** A default is never validated, so where it breaks the schema, replies must allow it by name. */
+  /** A default is never validated, so where it breaks the schema, replies allow it as a constant. */
   replySchema(): TSchema {
-    const fallback = this.#wireDefault()
-    if (fallback === null) return this.#describe([this.kind.schema], true)
-    try {
-      this.#read(structuredClone(fallback))
-      return this.#describe([this.kind.schema])
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error
-      return this.#describe([this.kind.schema, Type.Unsafe({ const: fallback })])
+    const { schema } = this.kind
+    const wireDefault = this.#wireDefault()
+    if (wireDefault === null) return this.#unionOf([schema], true)
+    const extra = this.#fitsSchema(wireDefault) ? [] : [Type.Unsafe({ const: wireDefault })]
+    return this.#unionOf([schema, ...extra], this.#nullable)
+  }
+
+  #byKey(stored: unknown): Values {
+    if (this.kind.keys === undefined) {
+      if (stored !== undefined) return { [this.name]: stored }
+      throw new InvalidSettingDefinition(this.#owner, 'toStored must give a value')
     }
+    if (isRecord(stored) && Object.keys(stored).every((key) => this.keys.includes(key))) {
+      return stored
+    }
+    throw new InvalidSettingDefinition(
+      this.#owner,
+      `toStored must give an object with no keys but ${this.keys.join(', ')}`
+    )
   }
 
   #wireDefault(): unknown {
     try {
-      return toJsonValue(this.toWire(this.kind.createDefault()), unlimited, { maxDepth: Infinity })
+      return toJsonValue(this.toWire(this.kind.createDefault()), UNLIMITED, { maxDepth: Infinity })
     } catch (error) {
       if (!(error instanceof Rejection)) throw error
       throw new InvalidSettingDefinition(
@@ -106,32 +117,46 @@ export class Field {
     }
   }
 
-  #describe(schemas: TSchema[], nullable = this.#nullable): TSchema {
-    const union = Type.Union([...schemas, ...(nullable ? [Type.Null()] : [])])
-    // With a default of its own, a schema would write that over the stored value whenever a payload leaves the setting out.
+  #fitsSchema(json: unknown): boolean {
+    try {
+      this.#read(structuredClone(json))
+      return true
+    } catch (error) {
+      if (error instanceof Refusal) return false
+      throw error
+    }
+  }
+
+  #unionOf(schemas: TSchema[], nullable: boolean): TSchema {
+    const union = Type.Union(nullable ? [...schemas, Type.Null()] : schemas)
+    // A schema's own default would overwrite the stored value whenever a payload leaves the setting out.
     const { default: _, ...schema } = union
     return this.#description === undefined ? schema : { ...schema, description: this.#description }
   }
 
-  #isNull(value: unknown): boolean {
-    if (value === null && !this.#nullable) reject('must not be null', { keyword: 'type' })
-    return value === null
+  #acceptNull(): null {
+    return this.#nullable ? null : reject('must not be null', { keyword: 'type' })
   }
 
-  readonly #conform = (json: unknown): unknown => {
+  #checks(budget: ByteBudget): Checks {
+    return { budget, applySchema: (json) => this.#applySchema(json) }
+  }
+
+  #applySchema(json: unknown): unknown {
     try {
       return this.#read(json)
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error
       // The last issue is the outermost: those before it are the failed branches of a union.
-      const { instancePath, keyword, params, message = 'is not valid' } = error.issues.at(-1)!
-      const keys = instancePath
-        .split('/')
-        .slice(1)
-        .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'))
-      return reject(message, { keys, keyword, params })
+      const issue = error instanceof Refusal ? error.issues.at(-1) : undefined
+      if (issue === undefined) throw error
+      const { instancePath, keyword, params, message = 'is not valid' } = issue
+      return reject(message, { keys: fromPointer(instancePath), keyword, params })
     }
   }
+}
+
+function hasValue(record: Readonly<Values>, key: string): boolean {
+  return Object.hasOwn(record, key) && record[key] !== undefined
 }
 
 export function fieldNamed(owner: string, fields: readonly Field[], name: string): Field {

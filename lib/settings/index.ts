@@ -1,8 +1,8 @@
 export { defineSettings } from './define.js'
 export { setting } from './setting.js'
 
-export type { JsonValue } from './json-value.js'
-export type { Setting } from './setting.js'
+export type { JsonValue } from './values/json-value.js'
+export type { Setting } from './declaration.js'
 export type {
   ObjectSettings,
   RowSettings,

@@ -1,132 +1,152 @@
 import { Type, type TSchema } from '@sinclair/typebox'
 import { InvalidSettingDefinition } from '../errors/settings.js'
+import type { SettingPath } from './declaration.js'
 import type { Field } from './field.js'
-import { isRecord, type Spend } from './json-value.js'
 import type { Values } from './kinds/kind.js'
-import { collect, notAnObject, notASetting, type Rejection } from './rejection.js'
-import type { SettingPath } from './types.js'
+import type { ByteBudget } from './values/budget.js'
+import { isRecord } from './values/json-value.js'
+import { collectRejection, notAnObject, notASetting, type Rejection } from './values/rejection.js'
 
+/** An object of a payload. Each of its keys holds a setting or another such object. */
 type Group = Map<string, Group | Field>
+
+// The quotes, the colon, the comma and the shortest value around a key.
+const BYTES_AROUND_KEY = '"":0,'.length
 
 /** Where each setting stands in a payload or reply. */
 export class Layout {
+  readonly #owner: string
   readonly #root: Group = new Map()
   readonly #paths = new Map<Field, readonly string[]>()
 
   constructor(owner: string, paths: Iterable<[Field, SettingPath]>) {
+    this.#owner = owner
     for (const [field, path] of paths) {
       if (path === false) continue
-      const refuse = (reason: string): never => {
-        throw new InvalidSettingDefinition(owner, `the path of "${field.name}" ${reason}`)
-      }
       const keys = typeof path === 'string' ? path.split('.') : path
-      if (
-        !Array.isArray(keys) ||
-        keys.length === 0 ||
-        keys.some((key) => typeof key !== 'string' || key === '')
-      ) {
-        refuse('must be a dotted path, a list of keys or false, with no empty key')
-      }
-      for (const [other, taken] of this.#paths) {
-        if (taken.every((key, index) => index >= keys.length || key === keys[index])) {
-          refuse(`overlaps that of "${other.name}". Move one of them`)
-        }
-      }
+      this.#assertUsable(field, keys)
       this.#paths.set(field, [...keys])
-      let group = this.#root
-      for (const key of keys.slice(0, -1)) {
-        if (!group.has(key)) group.set(key, new Map())
-        group = group.get(key) as Group
-      }
-      group.set(keys.at(-1)!, field)
+      addToGroup(this.#root, keys, field)
     }
   }
 
   pathOf(field: Field): readonly string[] {
-    return this.#paths.get(field)!
+    return this.#paths.get(field) ?? [field.name]
   }
 
   /** Passes each setting in a payload through `check`, and gives the results and all that is wrong. */
   read<Result>(
     payload: unknown,
-    spend: Spend,
+    budget: ByteBudget,
     check: (field: Field, sent: unknown) => Result
   ): { results: Map<Field, Result>; rejections: Rejection[] } {
     const results = new Map<Field, Result>()
     const rejections: Rejection[] = []
-    const visit = (group: Group, sent: unknown, path: string[]): unknown => {
-      if (!isRecord(sent)) return rejections.push(notAnObject(path))
-      for (const key of Object.keys(sent)) {
-        const node = group.get(key)
-        const value = sent[key]
+
+    function readGroup(group: Group, sent: unknown, groupPath: string[]): void {
+      if (!isRecord(sent)) {
+        rejections.push(notAnObject(groupPath))
+        return
+      }
+      for (const [key, value] of Object.entries(sent)) {
         if (value === undefined) continue
-        if (node === undefined) {
-          spend(key.length + '"":0,'.length)
-          rejections.push(notASetting([...path, key]))
-        } else if (node instanceof Map) {
-          visit(node, value, [...path, key])
+        const path = [...groupPath, key]
+        const member = group.get(key)
+        if (member === undefined) {
+          budget.spend(key.length + BYTES_AROUND_KEY)
+          rejections.push(notASetting(path))
+        } else if (member instanceof Map) {
+          readGroup(member, value, path)
         } else {
-          collect(rejections, [...path, key], () => results.set(node, check(node, value)))
+          collectRejection(rejections, path, () => results.set(member, check(member, value)))
         }
       }
     }
-    visit(this.#root, payload, [])
+
+    readGroup(this.#root, payload, [])
     return { results, rejections }
   }
 
   /** A payload cut down to the setting that `keys` lead to or into. Nothing if they lead to none. */
-  only(payload: unknown, keys: readonly string[]): Values | undefined {
-    const cut = (
-      group: Group,
-      sent: unknown,
-      [key, ...rest]: readonly string[]
-    ): Values | undefined => {
-      const node = key === undefined ? undefined : group.get(key)
-      if (node === undefined) return undefined
-      const value = (sent as Values)[key!]
-      const kept = node instanceof Map ? cut(node, value, rest) : value
-      return kept === undefined ? undefined : { [key!]: kept }
-    }
-    return cut(this.#root, payload, keys)
+  isolate(payload: unknown, keys: readonly string[]): Values | undefined {
+    return isolateInGroup(this.#root, payload, keys)
   }
 
   write(values: Values): Values {
-    const build = (group: Group): Values =>
-      Object.fromEntries(
-        Array.from(group, ([key, node]) => [
-          key,
-          node instanceof Map ? build(node) : node.toWire(values[node.name])
-        ])
-      )
-    return build(this.#root)
+    return mapGroup<unknown, Values>(
+      this.#root,
+      (field) => field.toWire(values[field.name]),
+      (members) => members
+    )
   }
 
+  // These two avoid Type.Object, which loses a property that is called __proto__.
   payloadSchema(): TSchema {
-    return describe(
+    return mapGroup<TSchema, TSchema>(
       this.#root,
       (field) => field.payloadSchema(),
-      (properties) => ({ properties, additionalProperties: false })
+      (properties) => Type.Unsafe({ type: 'object', properties, additionalProperties: false })
     )
   }
 
   replySchema(): TSchema {
-    return describe(
+    return mapGroup<TSchema, TSchema>(
       this.#root,
       (field) => field.replySchema(),
-      (properties) => ({ properties, required: Object.keys(properties) })
+      (properties) => Type.Unsafe({ type: 'object', properties, required: Object.keys(properties) })
     )
+  }
+
+  #assertUsable(field: Field, keys: readonly string[]): void {
+    const isKey = (key: unknown): boolean => typeof key === 'string' && key !== ''
+    if (!Array.isArray(keys) || keys.length === 0 || !keys.every(isKey)) {
+      this.#refusePath(field, 'must be a dotted path, a list of keys or false, with no empty key')
+    }
+    for (const [other, otherKeys] of this.#paths) {
+      if (startsWith(keys, otherKeys) || startsWith(otherKeys, keys)) {
+        this.#refusePath(field, `overlaps that of "${other.name}". Move one of them`)
+      }
+    }
+  }
+
+  #refusePath(field: Field, reason: string): never {
+    throw new InvalidSettingDefinition(this.#owner, `the path of "${field.name}" ${reason}`)
   }
 }
 
-// Not Type.Object, which loses a property that is called __proto__.
-function describe(
+function startsWith(keys: readonly string[], start: readonly string[]): boolean {
+  return start.every((key, index) => key === keys[index])
+}
+
+function addToGroup(group: Group, [key = '', ...rest]: readonly string[], field: Field): void {
+  if (rest.length === 0) {
+    group.set(key, field)
+    return
+  }
+  const existing = group.get(key)
+  const inner: Group = existing instanceof Map ? existing : new Map()
+  group.set(key, inner)
+  addToGroup(inner, rest, field)
+}
+
+function isolateInGroup(group: Group, sent: unknown, keys: readonly string[]): Values | undefined {
+  const [key, ...rest] = keys
+  if (key === undefined || !group.has(key)) return undefined
+  const member = group.get(key)
+  const value = (sent as Values)[key]
+  const kept = member instanceof Map ? isolateInGroup(member, value, rest) : value
+  return kept === undefined ? undefined : { [key]: kept }
+}
+
+/** Builds a value with the nesting of a group, from the settings outwards. */
+function mapGroup<Member, Built extends Member>(
   group: Group,
-  leaf: (field: Field) => TSchema,
-  keywords: (properties: Record<string, TSchema>) => object
-): TSchema {
-  const properties = Array.from(group, ([key, node]) => [
+  fromField: (field: Field) => Member,
+  fromMembers: (members: Record<string, Member>) => Built
+): Built {
+  const members = Array.from(group, ([key, member]): [string, Member] => [
     key,
-    node instanceof Map ? describe(node, leaf, keywords) : leaf(node)
+    member instanceof Map ? mapGroup(member, fromField, fromMembers) : fromField(member)
   ])
-  return Type.Unsafe({ type: 'object', ...keywords(Object.fromEntries(properties)) })
+  return fromMembers(Object.fromEntries(members))
 }

@@ -1,8 +1,8 @@
 import { Type, type Static, type TSchema } from '@sinclair/typebox'
+import type { Setting, SettingPath } from './declaration.js'
 import { customKind } from './kinds/custom.js'
 import { arrayKind, jsonKind } from './kinds/json.js'
-import type { JsonValue, JsonVisitor } from './json-value.js'
-import { declare, type CommonOptions, type DECLARATION, type Kind } from './kinds/kind.js'
+import { declareSetting, type CommonOptions, type Kind } from './kinds/kind.js'
 import {
   enumSchema,
   literalsSchema,
@@ -11,15 +11,7 @@ import {
   stringKind,
   type Literal
 } from './kinds/scalar.js'
-import type { SettingPath } from './types.js'
-
-declare const TYPES: unique symbol
-
-/** One setting, which reads as a `Value` and can be written as a `Given`. */
-export interface Setting<Value = unknown, Given = Value> {
-  readonly [DECLARATION]: unknown
-  readonly [TYPES]?: { value: Value; given: Given }
-}
+import type { JsonValue, JsonVisitor } from './values/json-value.js'
 
 type Null<Nullable> = Nullable extends true ? null : never
 type Declared<Nullable, Value, Given = Value> = NoInfer<
@@ -102,15 +94,16 @@ interface WireOptions<Value, Schema extends TSchema> {
   fromWire?: (sent: NoInfer<Static<Schema>>) => Value
 }
 
-const NUMBER = { fromString: 'boolean', minimum: 'number', maximum: 'number' }
-const EMPTY = { allowEmpty: 'boolean' }
+// The `typeof` of each type's own options.
+const NUMBER_OPTIONS = { fromString: 'boolean', minimum: 'number', maximum: 'number' }
+const EMPTY_OPTIONS = { allowEmpty: 'boolean' }
 const JSON_OPTIONS = {
   schema: 'object',
   maxDepth: 'number',
   replacer: 'function',
   reviver: 'function'
 }
-const CUSTOM = {
+const CUSTOM_OPTIONS = {
   schema: 'object',
   keys: 'object',
   isValid: 'function',
@@ -121,12 +114,14 @@ const CUSTOM = {
 }
 
 // The value types of a setting exist at compile time only, so one declaration stands for any of them.
-const make = (
+function make(
   type: string,
   options: CommonOptions,
-  own: Record<string, string>,
+  optionTypes: Record<string, string>,
   createKind: () => Kind
-): never => declare(type, options, own, createKind) as never
+): never {
+  return declareSetting(type, options, optionTypes, createKind) as never
+}
 
 /** A setting with its own check and conversions, whose value is what its schema describes. */
 function custom<
@@ -152,7 +147,7 @@ function custom<
     ({ schema?: undefined } | { fromWire: object })
 ): Declared<Nullable, NonNullable<Value>>
 function custom(options: CommonOptions): Setting {
-  return make('custom', options, CUSTOM, () => customKind(options))
+  return make('custom', options, CUSTOM_OPTIONS, () => customKind(options))
 }
 
 /**
@@ -172,21 +167,21 @@ export const setting = {
   integer<Nullable extends boolean = false, FromString extends boolean = false>(
     options: NumberOptions<Nullable, FromString>
   ): Declared<Nullable, number, FromString extends true ? number | string : number> {
-    return make('integer', options, NUMBER, () => numberKind('integer', options))
+    return make('integer', options, NUMBER_OPTIONS, () => numberKind('integer', options))
   },
 
   /** A finite number, whole or not. */
   float<Nullable extends boolean = false, FromString extends boolean = false>(
     options: NumberOptions<Nullable, FromString>
   ): Declared<Nullable, number, FromString extends true ? number | string : number> {
-    return make('float', options, NUMBER, () => numberKind('float', options))
+    return make('float', options, NUMBER_OPTIONS, () => numberKind('float', options))
   },
 
   /** A string, which is not empty unless `allowEmpty` is set. */
   string<Nullable extends boolean = false>(
     options: EmptyOptions<string, Nullable>
   ): Declared<Nullable, string> {
-    return make('string', options, EMPTY, () => stringKind(options))
+    return make('string', options, EMPTY_OPTIONS, () => stringKind(options))
   },
 
   /** A value of a TypeScript enum or of a const object. */
@@ -214,7 +209,7 @@ export const setting = {
   >(
     options: ArrayOptions<Of, Nullable>
   ): Declared<Nullable, Array<ItemOf<Of>>, ReadonlyArray<ItemOf<Of>>> {
-    return make('array', options, { ...EMPTY, of: 'object' }, () => {
+    return make('array', options, { ...EMPTY_OPTIONS, of: 'object' }, () => {
       const items = Array.isArray(options.of)
         ? literalsSchema('array', options.of)
         : (options.of as TSchema | undefined)
@@ -227,7 +222,7 @@ export const setting = {
     members: Enum,
     options: EmptyOptions<ReadonlyArray<Enum[keyof Enum]>, Nullable>
   ): Declared<Nullable, Array<Enum[keyof Enum]>, ReadonlyArray<Enum[keyof Enum]>> {
-    return make('enumArray', options, EMPTY, () =>
+    return make('enumArray', options, EMPTY_OPTIONS, () =>
       arrayKind('enumArray', enumSchema('enumArray', members), options)
     )
   },

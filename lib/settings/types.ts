@@ -1,12 +1,9 @@
 import type { Api } from '../../types/api.js'
 import type { Input, Output, VersionArgument } from '../../types/contracts.js'
-import type { Setting } from './setting.js'
+import type { Setting, SettingPath } from './declaration.js'
 
 export type Shape = Record<string, Setting<unknown, unknown>>
 export type Accessors<S extends Shape> = Record<string, (values: ValuesOf<S>) => unknown>
-
-/** A dotted path, or a list of keys where one holds a dot. `false` keeps the setting out of payloads and replies. */
-export type SettingPath = string | readonly string[] | false
 
 export type ValuesOf<S extends Shape> = {
   -readonly [Name in keyof S]: S[Name] extends Setting<infer Value, unknown> ? Value : never

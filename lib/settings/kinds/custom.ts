@@ -1,8 +1,10 @@
 import { isDeepStrictEqual } from 'node:util'
 import { Type, type TSchema } from '@sinclair/typebox'
-import { assertPortable, toJsonValue, unlimited, whyNotPortable } from '../json-value.js'
-import { misdeclared, type Accepted, type Checks, type Kind, type Values } from './kind.js'
-import { guarded, reject } from '../rejection.js'
+import { UNLIMITED } from '../values/budget.js'
+import { toJsonValue } from '../values/json-value.js'
+import { assertPortable, isPortable } from '../values/portable.js'
+import { reject, rejectOnThrow } from '../values/rejection.js'
+import { refuseDeclaration, type Accepted, type Checks, type Kind, type Values } from './kind.js'
 
 interface CustomKindOptions {
   default: unknown
@@ -22,21 +24,16 @@ export function customKind(options: CustomKindOptions): Kind {
   const { schema, keys, isValid, toWire = same, fromWire = same, toStored, fromStored } = options
 
   function verify(value: unknown): unknown {
-    // Anything but true, so that the promise of an async check lets nothing through.
-    if (
-      value === undefined ||
-      value === null ||
-      (isValid !== undefined && guarded(() => isValid(value)) !== true)
-    ) {
-      reject('is not valid')
-    }
-    return value
+    if (value === undefined || value === null) reject('is not valid')
+    if (isValid === undefined) return value
+    // Only `true` passes, so that the promise of an async check lets nothing through.
+    return rejectOnThrow(() => isValid(value)) === true ? value : reject('is not valid')
   }
 
-  function read(sent: unknown, { conform, spend }: Checks): Accepted {
-    const json = conform(toJsonValue(sent, spend))
+  function read(sent: unknown, { applySchema, budget }: Checks): Accepted {
+    const json = applySchema(toJsonValue(sent, budget))
     assertPortable(json)
-    return { value: verify(guarded(() => fromWire(json))), json }
+    return { value: verify(rejectOnThrow(() => fromWire(json))), json }
   }
 
   function accept(value: unknown, checks: Checks): Accepted {
@@ -44,27 +41,23 @@ export function customKind(options: CustomKindOptions): Kind {
     if (schema === undefined && toStored !== undefined) {
       return { value: verify(value), json: undefined }
     }
-    return read(
-      guarded(() => toWire(value)),
-      checks
-    )
+    const wire = rejectOnThrow(() => toWire(value))
+    return read(wire, checks)
   }
 
   return {
     schema: schema ?? Type.Unknown({ not: { type: 'null' } }),
     keys,
     readsOthers: true,
-    createDefault: defaultMaker(options.default),
+    createDefault: defaultFactory(options.default),
     accept,
     fromWire: (sent, checks) => read(sent, checks).value,
     toWire,
     fromStored(stored, checks, values) {
       if (fromStored === undefined) return read(stored, checks).value
-      const copy = toJsonValue(stored, unlimited)
-      return accept(
-        guarded(() => fromStored(copy, values)),
-        checks
-      ).value
+      const copy = toJsonValue(stored, UNLIMITED)
+      const value = rejectOnThrow(() => fromStored(copy, values))
+      return accept(value, checks).value
     },
     toStored: ({ value, json }, values) => (toStored === undefined ? json : toStored(value, values))
   }
@@ -73,35 +66,35 @@ export function customKind(options: CustomKindOptions): Kind {
 function assertComplete(options: CustomKindOptions): void {
   const { keys } = options
   if (options.schema === undefined && options.isValid === undefined) {
-    misdeclared('custom', 'it needs a schema, isValid or both')
+    refuseDeclaration('custom', 'it needs a schema, isValid or both')
   }
   for (const [to, from] of [
     ['toStored', 'fromStored'],
     ['toWire', 'fromWire']
   ] as const) {
     if ((options[to] === undefined) !== (options[from] === undefined)) {
-      misdeclared('custom', `give it both ${to} and ${from}, or neither`)
+      refuseDeclaration('custom', `give it both ${to} and ${from}, or neither`)
     }
   }
   if (keys === undefined) return
-  if (
-    !Array.isArray(keys) ||
-    keys.length === 0 ||
-    keys.some((key) => typeof key !== 'string' || whyNotPortable(key) !== undefined)
-  ) {
-    misdeclared('custom', 'keys must list one or more names')
+  const isKey = (key: unknown): boolean => typeof key === 'string' && isPortable(key)
+  if (!Array.isArray(keys) || keys.length === 0 || !keys.every(isKey)) {
+    refuseDeclaration('custom', 'keys must list one or more names')
   }
-  if (options.toStored === undefined) misdeclared('custom', 'keys needs toStored and fromStored')
+  if (options.toStored === undefined)
+    refuseDeclaration('custom', 'keys needs toStored and fromStored')
 }
 
-function defaultMaker(given: unknown): () => unknown {
+function defaultFactory(given: unknown): () => unknown {
   if (typeof given === 'function') return () => given()
   let kept: unknown
   try {
     kept = structuredClone(given)
-  } catch {}
+  } catch {
+    // What cannot be copied is refused below, with what is copied wrongly.
+  }
   if (!isDeepStrictEqual(kept, given)) {
-    misdeclared(
+    refuseDeclaration(
       'custom',
       'its default cannot be copied for each reader. Give a function that makes it'
     )

@@ -1,13 +1,9 @@
 import { Type, type TSchema } from '@sinclair/typebox'
-import {
-  DEFAULT_MAX_DEPTH,
-  toJsonValue,
-  unlimited,
-  whyNotPortable,
-  type JsonVisitor
-} from '../json-value.js'
-import { misdeclared, type Checks, type Kind } from './kind.js'
-import { guarded, reject } from '../rejection.js'
+import { UNLIMITED } from '../values/budget.js'
+import { DEFAULT_MAX_DEPTH, toJsonValue, type JsonVisitor } from '../values/json-value.js'
+import { isPortable } from '../values/portable.js'
+import { reject, rejectOnThrow } from '../values/rejection.js'
+import { refuseDeclaration, type Checks, type Kind } from './kind.js'
 
 interface JsonKindOptions {
   default: unknown
@@ -27,31 +23,22 @@ const OBJECT_OR_ARRAY = Type.Union([
 export function jsonKind(options: JsonKindOptions, type = 'json'): Kind {
   const { schema, maxDepth = DEFAULT_MAX_DEPTH, replacer, reviver } = options
   if (!Number.isInteger(maxDepth) || maxDepth < 1 || maxDepth > HIGHEST_MAX_DEPTH) {
-    misdeclared(type, `maxDepth must be an integer from 1 to ${HIGHEST_MAX_DEPTH}`)
+    refuseDeclaration(type, `maxDepth must be an integer from 1 to ${HIGHEST_MAX_DEPTH}`)
   }
+  const defaultText = stringifyDefault(type, options)
 
-  let defaultText: string
-  try {
-    defaultText =
-      JSON.stringify(options.default, options.default === null ? undefined : replacer) ??
-      misdeclared(type, 'it has no JSON form')
-  } catch {
-    misdeclared(type, 'its default must be something that JSON can hold')
-  }
-
-  function check(given: unknown, { conform, spend }: Checks, replace?: JsonVisitor): unknown {
-    const json = toJsonValue(given, spend, { maxDepth, replacer: replace })
+  function check(given: unknown, { applySchema, budget }: Checks, replace?: JsonVisitor): unknown {
+    const json = toJsonValue(given, budget, { maxDepth, replacer: replace })
     if (json === null) reject('must not be null as JSON')
-    if (schema !== undefined) return conform(json)
-    return typeof json === 'object'
-      ? json
-      : reject('must be object or array', {
-          keyword: 'type',
-          params: { type: ['object', 'array'] }
-        })
+    if (schema !== undefined) return applySchema(json)
+    if (typeof json === 'object') return json
+    return reject('must be object or array', {
+      keyword: 'type',
+      params: { type: ['object', 'array'] }
+    })
   }
   const revive = (json: unknown): unknown =>
-    reviver === undefined ? json : guarded(() => JSON.parse(JSON.stringify(json), reviver))
+    reviver === undefined ? json : rejectOnThrow(() => JSON.parse(JSON.stringify(json), reviver))
 
   return {
     schema: schema ?? OBJECT_OR_ARRAY,
@@ -65,12 +52,15 @@ export function jsonKind(options: JsonKindOptions, type = 'json'): Kind {
     toWire: (value) =>
       reviver === undefined
         ? value
-        : toJsonValue(value, unlimited, { maxDepth: Infinity, replacer }),
-    fromStored: (stored, checks) =>
-      revive(check(typeof stored === 'string' ? parseStored(stored) : stored, checks)),
-    // A string that holds JSON is how PHP's Laniakea stores every JSON setting, and no database looks into it.
+        : toJsonValue(value, UNLIMITED, { maxDepth: Infinity, replacer }),
+    fromStored(stored, checks) {
+      const json = typeof stored === 'string' ? parseStored(stored) : stored
+      return revive(check(json, checks))
+    },
+    // A value that a database would refuse is stored as a string of its JSON. So is a string, since
+    // stored strings are always parsed: PHP's Laniakea stores every JSON setting in that way.
     toStored: ({ json }) =>
-      typeof json === 'string' || whyNotPortable(json) !== undefined ? JSON.stringify(json) : json
+      typeof json === 'string' || !isPortable(json) ? JSON.stringify(json) : json
   }
 }
 
@@ -79,13 +69,19 @@ export function arrayKind(
   items: TSchema,
   options: { default: unknown; allowEmpty?: boolean }
 ): Kind {
-  return jsonKind(
-    {
-      default: options.default,
-      schema: Type.Array(items, options.allowEmpty === true ? {} : { minItems: 1 })
-    },
-    type
-  )
+  const schema = Type.Array(items, options.allowEmpty === true ? {} : { minItems: 1 })
+  return jsonKind({ default: options.default, schema }, type)
+}
+
+function stringifyDefault(type: string, options: JsonKindOptions): string {
+  if (options.default === null) return 'null'
+  let text: string | undefined
+  try {
+    text = JSON.stringify(options.default, options.replacer)
+  } catch {
+    // A cycle or a BigInt. It is refused below, as a function is.
+  }
+  return text ?? refuseDeclaration(type, 'its default must be something that JSON can hold')
 }
 
 function parseStored(text: string): unknown {

@@ -1,16 +1,16 @@
 import type { TSchema } from '@sinclair/typebox'
 import { InvalidSettingDefinition } from '../../errors/settings.js'
 import { assertKnownOptions } from '../../versions/options.js'
-import type { Spend } from '../json-value.js'
-import type { SettingPath } from '../types.js'
+import { DECLARATION, type SettingPath } from '../declaration.js'
+import type { ByteBudget } from '../values/budget.js'
 
 export type Values = Record<string, unknown>
 
 /** What a kind checks a value with. */
 export interface Checks {
   /** Gives a value that fits the kind's schema, without the fields that it does not declare, or throws `Rejection`. */
-  conform(json: unknown): unknown
-  spend: Spend
+  applySchema(json: unknown): unknown
+  budget: ByteBudget
 }
 
 /** A valid value, as the application has it and as JSON. */
@@ -30,7 +30,9 @@ export interface Kind {
   /** Whether `fromStored` looks at the other settings. */
   readonly readsOthers?: boolean
   createDefault(): unknown
+  /** Checks a value that the application writes. */
   accept(value: unknown, checks: Checks): Accepted
+  /** Checks a value of a payload, and gives it as the application has it. */
   fromWire(sent: unknown, checks: Checks): unknown
   toWire(value: unknown): unknown
   fromStored(stored: unknown, checks: Checks, values: Values): unknown
@@ -50,30 +52,28 @@ export interface Declaration {
   readonly options: CommonOptions
 }
 
-export const DECLARATION: unique symbol = Symbol.for('fastify-laniakea.setting')
+const COMMON_OPTION_TYPES = { nullable: 'boolean', description: 'string' }
 
-const COMMON = { nullable: 'boolean', description: 'string' }
-
-/** Checks the options of `setting.<type>()` against `own`, their names and what `typeof` says of them. */
-export function declare(
+/** Checks the options of `setting.<type>()` and makes the setting. `optionTypes` has the `typeof` of each option of its own. */
+export function declareSetting(
   type: string,
   options: CommonOptions,
-  own: Record<string, string>,
+  optionTypes: Record<string, string>,
   createKind: () => Kind
 ): { [DECLARATION]: Declaration } {
-  const expected = { ...COMMON, ...own }
+  const expected = { ...COMMON_OPTION_TYPES, ...optionTypes }
   assertKnownOptions(`setting.${type}()`, options, ['default', 'path', ...Object.keys(expected)])
-  if (options.default === undefined) misdeclared(type, 'it needs a default')
+  if (options.default === undefined) refuseDeclaration(type, 'it needs a default')
   for (const [name, typeName] of Object.entries(expected)) {
     const given: unknown = Reflect.get(options, name)
     const actual: string = given === null ? 'null' : typeof given
     if (given !== undefined && actual !== typeName) {
-      misdeclared(type, `${name} must be of type ${typeName}`)
+      refuseDeclaration(type, `${name} must be of type ${typeName}`)
     }
   }
   return { [DECLARATION]: { kind: createKind(), options: { ...options } } }
 }
 
-export function misdeclared(type: string, reason: string): never {
+export function refuseDeclaration(type: string, reason: string): never {
   throw new InvalidSettingDefinition(`setting.${type}()`, reason)
 }

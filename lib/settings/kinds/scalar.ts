@@ -1,7 +1,7 @@
 import { Type, type TSchema } from '@sinclair/typebox'
-import { assertPortable, whyNotPortable } from '../json-value.js'
-import { misdeclared, type Checks, type Kind } from './kind.js'
-import { reject } from '../rejection.js'
+import { refuseDeclaration, type Checks, type Kind } from './kind.js'
+import { assertPortable, isPortable } from '../values/portable.js'
+import { reject } from '../values/rejection.js'
 
 export type Literal = string | number | boolean
 
@@ -21,22 +21,22 @@ const NUMBERS = {
 
 export function scalarKind(
   schema: TSchema,
-  fallback: unknown,
+  defaultValue: unknown,
   parse = (value: unknown): unknown => value
 ): Kind {
-  function check(given: unknown, { conform, spend }: Checks): unknown {
+  function check(given: unknown, { applySchema, budget }: Checks): unknown {
     if (typeof given === 'string') {
-      spend(given.length)
+      budget.spend(given.length)
       assertPortable(given)
     }
-    const value = conform(parse(given))
+    const value = applySchema(parse(given))
     // JSON has no negative zero.
     return value === 0 ? 0 : value
   }
-  const kept = structuredClone(fallback)
+  const ownDefault = structuredClone(defaultValue)
   return {
     schema,
-    createDefault: () => structuredClone(kept),
+    createDefault: () => structuredClone(ownDefault),
     accept(given, checks) {
       const value = check(given, checks)
       return { value, json: value }
@@ -54,12 +54,11 @@ export function numberKind(
 ): Kind {
   const { base, text, message } = NUMBERS[type]
   const { minimum = -Infinity, maximum = Infinity } = options
-  if (!(minimum <= maximum)) misdeclared(type, 'its minimum must not pass its maximum')
-  const schema = {
-    ...base,
-    ...(minimum > (base.minimum ?? -Infinity) ? { minimum } : {}),
-    ...(maximum < (base.maximum ?? Infinity) ? { maximum } : {})
-  }
+  const isRange = minimum <= maximum
+  if (!isRange) refuseDeclaration(type, 'its minimum must not pass its maximum')
+  const schema: TSchema = { ...base }
+  if (minimum > (base.minimum ?? -Infinity)) schema.minimum = minimum
+  if (maximum < (base.maximum ?? Infinity)) schema.maximum = maximum
   if (options.fromString !== true) return scalarKind(schema, options.default)
   const parse = (value: unknown): unknown => {
     if (typeof value !== 'string') return value
@@ -87,9 +86,9 @@ export function literalsSchema(type: string, values: unknown): TSchema {
   const isLiteral = (value: unknown): value is Literal =>
     typeof value === 'boolean' ||
     Number.isFinite(value) ||
-    (typeof value === 'string' && whyNotPortable(value) === undefined)
+    (typeof value === 'string' && isPortable(value))
   if (!Array.isArray(values) || values.length === 0 || !values.every(isLiteral)) {
-    misdeclared(
+    refuseDeclaration(
       type,
       'it needs one or more values, each a string, a finite number or a boolean. To allow null, set nullable'
     )
@@ -100,14 +99,11 @@ export function literalsSchema(type: string, values: unknown): TSchema {
 /** The values of an enum or const object, without the names that a numeric enum lists under its numbers. */
 export function enumSchema(type: string, members: Record<string, unknown>): TSchema {
   if (typeof members !== 'object' || members === null) {
-    misdeclared(type, 'it needs an enum or a const object first')
+    refuseDeclaration(type, 'it needs an enum or a const object first')
   }
-  const isReverse = ([key, name]: [string, unknown]): boolean =>
+  const isReverseMapping = ([key, name]: [string, unknown]): boolean =>
     typeof name === 'string' && typeof members[name] === 'number' && String(members[name]) === key
-  return literalsSchema(
-    type,
-    Object.entries(members)
-      .filter((entry) => !isReverse(entry))
-      .map(([, value]) => value)
-  )
+  const entries = Object.entries(members).filter((entry) => !isReverseMapping(entry))
+  const values = entries.map(([, value]) => value)
+  return literalsSchema(type, values)
 }

@@ -1,5 +1,5 @@
-import { SettingsTooLarge } from '../errors/settings.js'
-import type { SettingProblem } from './types.js'
+import { SettingsTooLarge } from '../../errors/settings.js'
+import type { SettingProblem } from '../types.js'
 
 /** Why one value is invalid. It is no Error, since a payload can hold thousands and none needs a stack. */
 export class Rejection {
@@ -46,8 +46,8 @@ export function notAnObject(keys: readonly string[]): Rejection {
   return new Rejection('must be object', { keys, keyword: 'type', params: { type: 'object' } })
 }
 
-/** Runs `action`, and files a rejection under `path` rather than throwing it. */
-export function collect(
+/** Runs `action`, and adds the rejection that it throws to the list, under `path`. */
+export function collectRejection(
   rejections: Rejection[],
   path: readonly string[],
   action: () => void
@@ -60,8 +60,8 @@ export function collect(
   }
 }
 
-/** Runs the application's code on a value that is not yet known to be valid, so what it throws counts against the value. */
-export function guarded<Result>(action: () => Result): Result {
+/** Runs the application's code on a value that may be invalid. If that code throws, the value is rejected. */
+export function rejectOnThrow<Result>(action: () => Result): Result {
   try {
     return action()
   } catch (cause) {
