@@ -7,12 +7,13 @@ import {
   isNot,
   isNull,
   isOneOf,
+  onPath,
   type Subject
 } from '../sql/query/comparisons.js'
 import { allOf, anyOf, exists, fromCriterion, not, type Condition } from '../sql/query/condition.js'
-import type { Dialect, Kind } from '../sql/dialects/dialect.js'
+import type { Dialect } from '../sql/dialects/dialect.js'
 import { tableOf } from '../sql/repository.js'
-import { followPath, relationOf, type Table } from '../sql/table.js'
+import { relationOf, type Table } from '../sql/table.js'
 import type { Query } from '../sql/untyped.js'
 import { assertKnownOptions } from '../versions/options.js'
 import type { Repository } from '../../types/repositories.js'
@@ -89,27 +90,13 @@ function describe(
   }
 }
 
-/** Applies a test to the column at the end of a path, through an EXISTS for each relation on the way. */
-function at(
-  table: Table,
-  path: string,
-  kind: Kind
-): (dialect: Dialect, test: (subject: Subject) => Condition) => Condition {
-  const { relations, name } = followPath(table, path)
-  return (dialect, test) =>
-    relations.reduceRight(
-      (condition, relation) => exists(relation, condition),
-      test({ dialect, column: name, kind })
-    )
-}
-
 function onColumn(
   table: Table,
   path: string,
   schema: SchemaObject,
   bare: '' | 'in'
 ): FilterCore['condition'] {
-  const apply = at(table, path, kindOf(schema))
+  const apply = onPath(table, path, kindOf(schema))
   return (values, dialect) =>
     apply(dialect, (subject) =>
       allOf(
@@ -147,7 +134,7 @@ function createFilters(
       if (!Array.isArray(paths) || paths.length === 0) {
         throw new InvalidOptions('The filter search() needs a list of columns')
       }
-      const columns = paths.map((path) => at(table, path, 'text'))
+      const columns = paths.map((path) => onPath(table, path, 'text'))
       return {
         ...describe(table, 'search', {}, options),
         parameters: (limits) => ({ '': searchSchema(limits) }),

@@ -12,10 +12,11 @@ export class BoundedCache<Value> {
   }
 
   set(key: string, value: Value): Value {
-    if (this.#entries.size >= this.#capacity) {
-      this.#entries.delete(this.#entries.keys().next().value!)
-    }
     this.#entries.set(key, value)
+    if (this.#entries.size > this.#capacity) {
+      const [oldest = key] = this.#entries.keys()
+      this.#entries.delete(oldest)
+    }
     return value
   }
 }

@@ -1,10 +1,30 @@
+import type { OperationNode } from 'kysely'
 import { InvalidRepository } from '../errors/sql.js'
-import { assertKnownOptions, assertOneOf } from '../versions/options.js'
-import { toOrders, type Order, type UntypedOrder } from './query/order.js'
 import type { Query, Row } from './untyped.js'
 
-export type KeyType = 'integer' | 'bigint' | 'uuid' | 'text'
+export const KEY_TYPES = ['integer', 'bigint', 'uuid', 'text'] as const
+export const COLUMN_TYPES = [
+  'json',
+  'boolean',
+  'date',
+  'timestamp',
+  'epoch-ms',
+  'epoch-s',
+  'bigint',
+  'decimal'
+] as const
+
+export type KeyType = (typeof KEY_TYPES)[number]
+export type ColumnType = (typeof COLUMN_TYPES)[number]
+export type Nulls = 'first' | 'last' | 'never'
 export type UntypedCriterion = (query: Query) => Query
+
+/** A function of the application that gives SQL, such as a scope. It runs for every statement. */
+export interface Hook {
+  /** False where the function was made for one request, so that no cache may keep it. */
+  readonly isShared: boolean
+  run(context: unknown): OperationNode
+}
 
 /** A repository's definition, with its relations linked. */
 export interface Table {
@@ -13,10 +33,27 @@ export interface Table {
   readonly name: string
   readonly key: string
   readonly keyType: KeyType
+  readonly keyColumns: readonly string[]
+  readonly keyTypes: readonly KeyType[]
+  /** The columns to read, starting with the key. Undefined for all of them. */
   readonly columns: readonly string[] | undefined
-  readonly scope: ((query: Query, context: unknown) => Query) | undefined
+  /** The types of columns. A computed field holds its own. */
+  readonly types: ReadonlyMap<string, ColumnType>
+  readonly scope: Hook | undefined
   readonly fixedValues: ((context: unknown) => Row) | undefined
   readonly relations: Map<string, Relation>
+  readonly computed: Map<string, Field>
+}
+
+/** The table between the two sides of a many-to-many relation. */
+export interface Pivot {
+  readonly name: string
+  /** Its repository, if it has one. */
+  readonly table: Table | undefined
+  /** Its column that refers to the owner. */
+  readonly from: string
+  /** Its column that refers to the target. */
+  readonly to: string
 }
 
 export interface Relation {
@@ -24,183 +61,111 @@ export interface Relation {
   readonly owner: Table
   readonly target: Table
   readonly isMany: boolean
-  /** Whether a parent has at most one row by construction, so that a join cannot double it. */
+  /** True for belongs-to: a parent has at most one row, so a join cannot double the parent. */
   readonly isUnique: boolean
-  /** The owner's column and the target's column that link the two, directly or through a pivot table. */
+  /** The owner's linking column. */
   readonly from: string
+  /** The target's linking column. */
   readonly to: string
-  readonly pivot: { name: string; table: Table | undefined; from: string; to: string } | undefined
-  readonly where: UntypedCriterion | undefined
+  readonly pivot: Pivot | undefined
+  /** Its `where` and its `scope`. */
+  readonly criteria: readonly Hook[]
   readonly limit: number | undefined
-  readonly max: number
+  /** Undefined where the application has set none. */
+  readonly max: number | undefined
   orders: readonly Order[]
 }
 
-export interface TableOptions {
-  key: string
-  keyType?: KeyType
-  columns?: readonly string[]
-  scope?: Table['scope']
-  fixedValues?: Table['fixedValues']
-  relations?: Record<string, RelationOptions>
+interface NamedValue {
+  readonly table: Table
+  readonly name: string
+  readonly type: ColumnType | undefined
 }
 
-const KINDS = ['belongsTo', 'hasOne', 'hasMany', 'manyToMany'] as const
-
-type RelationOptions = Partial<
-  Record<(typeof KINDS)[number] | 'foreignKey' | 'references' | 'through' | 'otherKey', string>
-> & {
-  where?: UntypedCriterion
-  orderBy?: readonly UntypedOrder[]
-  limit?: number
-  max?: number
+export interface ColumnField extends NamedValue {
+  readonly kind: 'column'
 }
 
-const DEFAULT_MAX = 1000
-let tables = 0
-
-export function linkTables(definitions: Record<string, TableOptions>): Map<string, Table> {
-  const linked = new Map(
-    Object.entries(definitions).map(([name, options]) => [name, createTable(name, options)])
-  )
-  const relations = [...linked.values()].flatMap((table) =>
-    Object.entries(definitions[table.name]!.relations ?? {}).map(([name, options]) => {
-      const relation = createRelation(table, name, options, linked)
-      table.relations.set(name, relation)
-      return { relation, options }
-    })
-  )
-  // An order can lead through relations, so all of them must exist first.
-  for (const { relation, options } of relations) {
-    relation.orders = toOrders(relation.target, options.orderBy ?? [])
-  }
-  return linked
+/** The number of related rows, or whether there is one. */
+export interface RelationField extends NamedValue {
+  readonly kind: 'count' | 'exists'
+  readonly relations: readonly Relation[]
 }
 
-function createTable(name: string, options: TableOptions): Table {
-  assertKnownOptions(`Repository ${name}`, options, [
-    'key',
-    'keyType',
-    'columns',
-    'scope',
-    'fixedValues',
-    'relations'
-  ])
-  const { key, keyType = 'integer', columns, scope, fixedValues } = options
-  if (typeof key !== 'string') {
-    throw new InvalidRepository(name, 'it needs the name of its key column')
-  }
-  assertOneOf(`The keyType of ${name}`, keyType, ['integer', 'bigint', 'uuid', 'text'])
-  return {
-    id: tables++,
-    name,
-    key,
-    keyType,
-    columns: columns && [...new Set([key, ...columns])],
-    scope,
-    fixedValues,
-    relations: new Map()
-  }
+export interface AggregateField extends NamedValue {
+  readonly kind: 'sum' | 'avg' | 'min' | 'max'
+  readonly relations: readonly Relation[]
+  /** The aggregated column, in the last relation's target. */
+  readonly of: Field
 }
 
-function createRelation(
-  owner: Table,
-  name: string,
-  options: RelationOptions,
-  linked: Map<string, Table>
-): Relation {
-  const refuse = (reason: string): never => {
-    throw new InvalidRepository(owner.name, `the relation ${name} ${reason}`)
-  }
-  assertKnownOptions(`The relation ${owner.name}.${name}`, options, [
-    ...KINDS,
-    'foreignKey',
-    'references',
-    'through',
-    'otherKey',
-    'where',
-    'orderBy',
-    'limit',
-    'max'
-  ])
-  const [kind, ...others] = KINDS.filter((kind) => options[kind] !== undefined)
-  if (kind === undefined || others.length > 0) {
-    return refuse(`needs exactly one of ${KINDS.join(', ')}`)
-  }
-  if (name.includes('.') || owner.columns?.includes(name)) {
-    refuse('needs a name without a dot that no column has')
-  }
-  const target =
-    linked.get(options[kind]!) ??
-    refuse(`leads to ${options[kind]}, which has no repository. Define one beside this`)
-  const { references, through, where, limit, max = DEFAULT_MAX } = options
-  const foreignKey = options.foreignKey ?? refuse('needs a foreignKey')
-  if (
-    (limit !== undefined && !(Number.isSafeInteger(limit) && limit > 0)) ||
-    !(max === Infinity || (Number.isSafeInteger(max) && max > 0))
-  ) {
-    refuse('needs whole numbers above zero for limit and max')
-  }
-
-  const isMany = kind === 'hasMany' || kind === 'manyToMany'
-  const shared = {
-    name,
-    owner,
-    target,
-    isMany,
-    isUnique: kind === 'belongsTo',
-    where,
-    limit: kind === 'hasOne' ? 1 : limit,
-    max,
-    orders: []
-  }
-  if (kind === 'belongsTo') {
-    return { ...shared, from: foreignKey, to: references ?? target.key, pivot: undefined }
-  }
-  if (kind !== 'manyToMany') {
-    return { ...shared, from: references ?? owner.key, to: foreignKey, pivot: undefined }
-  }
-  if (through === undefined || options.otherKey === undefined) {
-    return refuse('needs through and otherKey')
-  }
-  return {
-    ...shared,
-    from: references ?? owner.key,
-    to: target.key,
-    pivot: { name: through, table: linked.get(through), from: foreignKey, to: options.otherKey }
-  }
+/** An expression over the row, or a sorter's query that selects a `value` for it. */
+export interface HookField extends NamedValue {
+  readonly kind: 'expression' | 'query'
+  readonly hook: Hook
 }
+
+/** One value of a row, which can be selected, filtered and sorted by. */
+export type Field = ColumnField | RelationField | AggregateField | HookField
+
+/** One key of an ordering. */
+export interface Order {
+  /** What it sorts by, in which direction, and where its nulls go. Cursors hold its checksum. */
+  readonly id: string
+  readonly descending: boolean
+  readonly nulls: Nulls
+  /** The to-one relations that lead to the field. */
+  readonly relations: readonly Relation[]
+  readonly field: Field
+  /** The table's own column, if it sorts by one. */
+  readonly column: string | undefined
+}
+
+const COUNT_SUFFIX = '_count'
 
 export function relationOf(table: Table, name: string): Relation {
   const relation = table.relations.get(name)
-  if (relation === undefined) {
-    throw new InvalidRepository(
-      table.name,
-      `it has no relation "${name}". Its relations are: ${[...table.relations.keys()].join(', ') || 'none'}`
-    )
-  }
-  return relation
+  if (relation !== undefined) return relation
+
+  const relations = [...table.relations.keys()].join(', ') || 'none'
+  const computed = [...table.computed.keys()].join(', ')
+  const hint = computed === '' ? '' : `. Its computed fields are: ${computed}`
+  throw new InvalidRepository(
+    table.name,
+    `it has no relation "${name}". Its relations are: ${relations}${hint}`
+  )
 }
 
-/** The relation that a name such as `tracks_count` counts. */
-export function countedBy(table: Table, name: string): Relation | undefined {
-  const relation = name.endsWith('_count')
-    ? table.relations.get(name.slice(0, -'_count'.length))
-    : undefined
-  return relation?.isMany === true && table.columns?.includes(name) !== true ? relation : undefined
+export function columnOf(table: Table, name: string): ColumnField {
+  return { kind: 'column', table, name, type: table.types.get(name) }
 }
 
-/** Follows `album.artist.name` to the relations on the way, and what is named at their end. */
-export function followPath(
-  table: Table,
-  path: string
-): { relations: Relation[]; end: Table; name: string } {
-  const names = path.split('.')
+/** The computed field of that name, or the count that a name such as `tracks_count` stands for. */
+export function computedOf(table: Table, name: string): Field | undefined {
+  const declared = table.computed.get(name)
+  if (declared !== undefined) return declared
+  if (!name.endsWith(COUNT_SUFFIX) || table.columns?.includes(name) === true) return undefined
+
+  const relation = table.relations.get(name.slice(0, -COUNT_SUFFIX.length))
+  if (relation === undefined || !relation.isMany) return undefined
+  return { kind: 'count', table, name, type: undefined, relations: [relation] }
+}
+
+export interface FollowedPath {
+  readonly relations: Relation[]
+  /** The table that the relations lead to. */
+  readonly end: Table
+  readonly name: string
+}
+
+/** Follows `album.artist.name` through its relations, to the last name. */
+export function followPath(table: Table, path: string): FollowedPath {
   const relations: Relation[] = []
   let end = table
-  for (const name of names.slice(0, -1)) {
-    relations.push(relationOf(end, name))
-    end = relations.at(-1)!.target
+  for (const name of path.split('.').slice(0, -1)) {
+    const relation = relationOf(end, name)
+    relations.push(relation)
+    end = relation.target
   }
-  return { relations, end, name: names.at(-1)! }
+  return { relations, end, name: path.slice(path.lastIndexOf('.') + 1) }
 }

@@ -1,15 +1,31 @@
 import { sql } from 'kysely'
-import { DAY, formatInstant } from '../query/instant.js'
-import { caselessPattern } from '../query/letter-case.js'
 import type { Sql } from '../untyped.js'
-import type { Dialect } from './dialect.js'
-import { isInt64, orderBy } from './standard.js'
+import type { CursorValue, Dialect, Operand } from './dialect.js'
+import { DAY, formatDate } from './instant.js'
+import { caselessPattern } from './letter-case.js'
+import { decimalSortKey, decimalSum } from './sqlite-decimal.js'
+import { isInt64, orderBy, plainOperand } from './standard.js'
 
-/** JSON has no blobs, so one travels in hex within an array. */
+/** The driver binds every number as a real, which is slower to compare with an index of integers. */
+function encode(value: unknown): unknown {
+  if (typeof value === 'boolean') return BigInt(value)
+  return typeof value === 'number' && Number.isSafeInteger(value) ? BigInt(value) : value
+}
+
+/** JSON has no blobs, so one travels as an array that holds its hex digits. */
 function listItem(value: unknown): string {
-  return typeof value === 'bigint'
-    ? String(value)
-    : JSON.stringify(value instanceof Uint8Array ? [Buffer.from(value).toString('hex')] : value)
+  if (typeof value === 'bigint') return String(value)
+  if (value instanceof Uint8Array) return `["${Buffer.from(value).toString('hex')}"]`
+  return JSON.stringify(value)
+}
+
+function encodeList(values: readonly unknown[]): string {
+  return `[${values.map(listItem).join(',')}]`
+}
+
+function inList(column: Sql, list: Sql): Sql {
+  const item = sql`iif(type = 'array', unhex(value ->> 0), value)`
+  return sql`${column} in (select ${item} from json_each(${list}))`
 }
 
 /** Hides a value from the planner, which would otherwise prepare the statement again on every run. */
@@ -17,50 +33,95 @@ function unplanned(parameter: Sql): Sql {
   return sql`+${parameter}`
 }
 
+function escapeGlob(character: string): string {
+  return '*?['.includes(character) ? `[${character}]` : character
+}
+
+/** A timestamp is text in one of several forms. This gives its microseconds since 1970. */
+function microsecondsOf(text: Sql): Sql {
+  const fraction = sql`cast('0' || substr(${text}, 20) as real)`
+  const microseconds = sql`cast(round(${fraction} * 1000000) as integer)`
+  const hasFraction = sql`substr(${text}, 20, 1) = '.'`
+  return sql`(unixepoch(${text}) * 1000000 + iif(${hasFraction}, ${microseconds}, 0))`
+}
+
+/** SQLite sorts by storage class first, so a cursor tags each value with its class. */
+function selectForCursor(value: Sql): Sql {
+  const cases = [
+    sql`when 'integer' then 'i' || ${value}`,
+    sql`when 'text' then 't' || ${value}`,
+    sql`when 'blob' then 'b' || hex(${value})`
+  ]
+  return sql`case typeof(${value}) ${sql.join(cases, sql` `)} else ${value} end`
+}
+
+function cursorOfColumn(value: unknown): CursorValue | undefined {
+  if (value === null) return null
+  if (typeof value === 'string') return `t${value}`
+  if (typeof value === 'bigint') return `i${value}`
+  if (typeof value !== 'number') return undefined
+  if (!Number.isInteger(value)) return value
+  return Number.isSafeInteger(value) ? `i${value}` : undefined
+}
+
+function fromCursor(value: string | number): Operand | undefined {
+  if (typeof value === 'number') return plainOperand(value)
+  const text = value.slice(1)
+  if (value.startsWith('t')) return plainOperand(text)
+  if (value.startsWith('b')) return plainOperand(Buffer.from(text, 'hex'))
+  return value.startsWith('i') && isInt64(text) ? plainOperand(BigInt(text)) : undefined
+}
+
 export const sqlite: Dialect = {
   name: 'sqlite',
-  seeksByRow: true,
   updateReturns: true,
-  // The driver binds every number as a real, which is slower to compare with an index of integers.
-  encode: (value) =>
-    typeof value === 'boolean' || Number.isSafeInteger(value) ? BigInt(value as number) : value,
-  // Other kinds stay in sight, so that a partial index on a flag or a status is found.
+  // SQLite locks the whole database, with a transaction's first write.
+  lockRows: (query) => query,
+
+  encode,
+  // The planner still sees other kinds, so that it finds a partial index on a flag or a status.
   typed: (parameter, kind) => (kind === 'integer' ? unplanned(parameter) : parameter),
   rowCount: unplanned,
-  encodeList: (values) => `[${values.map(listItem).join(',')}]`,
-  inList: (column, list) =>
-    sql`${column} in (select iif(type = 'array', unhex(value ->> 0), value) from json_each(${list}))`,
-  pattern: (text, fromStart) =>
-    `${fromStart ? '' : '*'}${caselessPattern(text, (character) => ('*?['.includes(character) ? `[${character}]` : character))}*`,
-  matches: (column, pattern) => sql`${column} glob ${pattern}`,
+  encodeList,
+  inList,
+  decimal: plainOperand,
 
-  // A timestamp is text in one of several forms, so it is compared as microseconds. A rough bound on the text lets an index help.
-  encodeInstant: (instant, operator) => [
-    operator === '>='
-      ? formatInstant(instant - DAY).slice(0, 10)
-      : `${formatInstant(instant + DAY).slice(0, 10)}~`,
-    instant
-  ],
+  hasUuidType: false,
+  encodeAnyText: encodeList,
+  isAnyText: inList,
+  patterns: (text, fromStart) => [`${fromStart ? '' : '*'}${caselessPattern(text, escapeGlob)}*`],
+  matches: (column, [glob]) => sql`${column} glob ${glob}`,
+
+  selectTyped(value, type) {
+    const text =
+      type === 'json' ? sql`iif(typeof(${value}) = 'blob', json(${value}), ${value})` : value
+    return sql`iif(typeof(${value}) = 'real', ${value}, 't' || ${text})`
+  },
+  comparable(value, type) {
+    if (type === 'timestamp') return microsecondsOf(value)
+    if (type === 'decimal') return decimalSortKey(value)
+    return type === 'json' ? sql`json(${value})` : value
+  },
+  // The first value is a rough bound on the text, a day wide of the mark, which an index can serve.
+  encodeInstant(instant, operator) {
+    const day = operator === '>=' ? formatDate(instant - DAY) : `${formatDate(instant + DAY)}~`
+    return [day, instant]
+  },
   compareInstant(column, operator, [day, instant]) {
-    const fraction = sql`iif(substr(${column}, 20, 1) = '.', cast(round(cast('0' || substr(${column}, 20) as real) * 1000000) as integer), 0)`
-    return sql`(${column} ${sql.raw(operator)} ${day} and unixepoch(${column}) * 1000000 + ${fraction} ${sql.raw(operator)} ${instant})`
+    const is = sql.raw(operator)
+    return sql`(${column} ${is} ${day} and ${microsecondsOf(column)} ${is} ${instant})`
   },
+  sum: (value, type) => (type === 'decimal' ? decimalSum(value) : sql`sum(${value})`),
+  average: (sum, count) => sql`(cast(${sum} as real) / ${count})`,
 
+  seeksByRow: true,
   orderBy,
-  // The driver would round a large integer, and SQLite orders by storage class first, so the class travels along.
-  toCursor: (value) =>
-    sql`case typeof(${value}) when 'integer' then 'i' || ${value} when 'text' then 't' || ${value} else ${value} end`,
-  cursorOfRead(value) {
-    if (typeof value === 'string') return `t${value}`
-    if (typeof value === 'bigint' || Number.isSafeInteger(value)) return `i${value as number}`
-    return value === null || (typeof value === 'number' && !Number.isInteger(value))
-      ? value
-      : undefined
-  },
-  fromCursor(value) {
-    if (typeof value === 'number') return value
-    if (value.startsWith('t')) return value.slice(1)
-    return value.startsWith('i') && isInt64(value.slice(1)) ? BigInt(value.slice(1)) : undefined
-  },
-  isValueError: () => false
+  selectForCursor,
+  cursorOfSelected: (selected) => selected as CursorValue,
+  cursorOfColumn,
+  fromCursor,
+
+  isValueError: () => false,
+  refusedParameter: () => undefined,
+  refusedOneOf: () => false
 }

@@ -1,7 +1,13 @@
-import { sql } from 'kysely'
+import {
+  sortValueIs,
+  sortValueIsNotNull,
+  sortValueIsNull,
+  sortValuesAre,
+  type SortBound
+} from '../query/sort-values.js'
 import { allOf, anyOf, type Condition } from '../query/condition.js'
 import type { Dialect } from '../dialects/dialect.js'
-import { idOf, type Order } from '../query/order.js'
+import { type Order } from '../query/order.js'
 
 /** A stretch of an ordering that an index can serve. */
 export interface Stretch {
@@ -22,55 +28,36 @@ export function stretchesAfter(
   const within = [{ ...first, nulls: 'never' as const, id: `${first.id} within` }, ...rest]
   const isNull = values[0] === null
   const current = isNull
-    ? allOf([is(first, 'is null'), after(rest, values.slice(1))])
+    ? allOf([is(dialect, first, 'is null'), after(dialect, rest, values.slice(1))])
     : seek(dialect, within, values)
   const next =
     first.nulls === (isNull ? 'first' : 'last')
-      ? [is(first, isNull ? 'is not null' : 'is null')]
+      ? [is(dialect, first, isNull ? 'is not null' : 'is null')]
       : []
-  return [whileTypesHold(dialect, orders, current), ...next].map((condition) => ({
+  return [current, ...next].map((condition) => ({
     condition,
     orders: within
   }))
 }
 
-function whileTypesHold(
-  { whileTypeHolds }: Dialect,
-  orders: readonly Order[],
-  condition: Condition
-): Condition {
-  if (whileTypeHolds === undefined) return condition
-  const { shape, values } = condition
-  return {
-    shape,
-    values,
-    sql: (build, source, parameters) =>
-      orders.reduce(
-        (test, order) => whileTypeHolds(order.value(build, source), test, 'other'),
-        condition.sql(build, source, parameters)
-      )
-  }
-}
-
 function seek(dialect: Dialect, orders: readonly Order[], values: readonly unknown[]): Condition {
   const first = orders[0]!
-  if (orders.length === 1) return after(orders, values)
+  if (orders.length === 1) return after(dialect, orders, values)
   if (
     !dialect.seeksByRow ||
     values.includes(null) ||
     orders.some((order) => order.nulls !== 'never' || order.descending !== first.descending)
   ) {
-    return allOf([is(first, first.descending ? '<=' : '>=', values[0]), after(orders, values)])
+    return allOf([
+      is(dialect, first, first.descending ? '<=' : '>=', values[0]),
+      after(dialect, orders, values)
+    ])
   }
-  return {
-    shape: `row(${idOf(orders)})`,
-    values,
-    sql: (build, source, parameters) =>
-      sql`(${sql.join(orders.map((order) => order.value(build, source)))}) ${sql.raw(first.descending ? '<' : '>')} (${sql.join(parameters)})`
-  }
+  return sortValuesAre(dialect, orders, first.descending ? '<' : '>', values as SortBound[])
 }
 
 function after(
+  dialect: Dialect,
   [order, ...orders]: readonly Order[],
   [value, ...values]: readonly unknown[]
 ): Condition {
@@ -78,24 +65,24 @@ function after(
   const beyond =
     value === null
       ? nulls === 'first'
-        ? [is(order!, 'is not null')]
+        ? [is(dialect, order!, 'is not null')]
         : []
       : [
-          is(order!, descending ? '<' : '>', value),
-          ...(nulls === 'last' ? [is(order!, 'is null')] : [])
+          is(dialect, order!, descending ? '<' : '>', value),
+          ...(nulls === 'last' ? [is(dialect, order!, 'is null')] : [])
         ]
   if (orders.length === 0) return anyOf(beyond)
   return anyOf([
     ...beyond,
-    allOf([value === null ? is(order!, 'is null') : is(order!, '=', value), after(orders, values)])
+    allOf([
+      value === null ? is(dialect, order!, 'is null') : is(dialect, order!, '=', value),
+      after(dialect, orders, values)
+    ])
   ])
 }
 
-function is(order: Order, operator: string, ...values: unknown[]): Condition {
-  return {
-    shape: `${order.id} ${operator}`,
-    values,
-    sql: (build, source, parameters) =>
-      sql.join([order.value(build, source), sql.raw(operator), ...parameters], sql.raw(' '))
-  }
+function is(dialect: Dialect, order: Order, operator: string, value?: unknown): Condition {
+  if (operator === 'is null') return sortValueIsNull(order)
+  if (operator === 'is not null') return sortValueIsNotNull(order)
+  return sortValueIs(dialect, order, operator as '=', value as SortBound)
 }

@@ -1,14 +1,8 @@
-import { InvalidRepository } from '../../errors/sql.js'
-import { damagedCursor, decodeCursor, encodeCursor, type CursorValue } from './cursor.js'
+import { parseSortValue, sortValuesOf } from '../query/sort-values.js'
+import { damagedCursor, decodeCursor, encodeCursor } from './cursor.js'
 import { stretchesAfter } from './keyset.js'
 import { toModels } from '../query/load.js'
-import {
-  countRows,
-  isIntegerKey,
-  selectRows,
-  type Fields,
-  type Selection
-} from '../query/select.js'
+import { countRows, selectRows, type Plan, type Selection } from '../query/select.js'
 import type { Session } from '../query/statement.js'
 import type { Row } from '../untyped.js'
 
@@ -29,7 +23,7 @@ export async function pageByNumber(
   page: number,
   count: number,
   withTotal: boolean,
-  form = cursorForm(session)
+  form: Selection['cursor'] = 'read'
 ): Promise<RowPage<Row>> {
   const offset = Math.min((page - 1) * count, Number.MAX_SAFE_INTEGER)
   const { table, conditions, orders, paths } = listing
@@ -59,7 +53,7 @@ export async function pageByNumber(
   const shown = rows.length > count ? rows.slice(0, count) : rows
   const nextCursor = hasMore ? cursorAfter(session, listing, plan, shown.at(-1)!) : null
   if (nextCursor === undefined) return pageByNumber(session, listing, page, count, withTotal, 'all')
-  let models = toModels(session, shown, plan.toModel)
+  let models = toModels(session, shown, plan)
   if (!Array.isArray(models)) models = await models
   return total === undefined ? { rows: models, nextCursor } : { rows: models, total, nextCursor }
 }
@@ -69,16 +63,11 @@ export async function pageByCursor(
   listing: Listing,
   cursor: string,
   count: number,
-  form = cursorForm(session)
+  form: Selection['cursor'] = 'read'
 ): Promise<RowPage<Row>> {
   const { table, conditions, orders, paths } = listing
   const values = decodeCursor(table, orders, cursor).map((value, index) => {
-    if (value === null) return null
-    const bound = isIntegerKey(table, orders[index]!)
-      ? Number.isSafeInteger(value)
-        ? value
-        : undefined
-      : session.dialect.fromCursor(value)
+    const bound = parseSortValue(session.dialect, orders[index]!, value)
     if (bound === undefined) throw damagedCursor()
     return bound
   })
@@ -99,36 +88,18 @@ export async function pageByCursor(
     const shown = rows.slice(0, room)
     if (shown.length > 0) nextCursor = cursorAfter(session, listing, plan, shown.at(-1)!)
     if (nextCursor === undefined) return pageByCursor(session, listing, cursor, count, 'all')
-    for (const model of await toModels(session, shown, plan.toModel)) models.push(model)
+    for (const model of await toModels(session, shown, plan)) models.push(model)
     if (rows.length > room) return { rows: models, nextCursor }
   }
   return { rows: models, nextCursor: null }
 }
 
-/** Nothing if the driver may have rounded one of the row's sort values. The page is then read again, with `'all'` of them exact. */
 function cursorAfter(
-  { dialect }: Session,
+  session: Session,
   { table, orders }: Listing,
-  plan: Fields,
+  plan: Plan,
   row: Row
 ): string | undefined {
-  const values = plan.cursor.map(({ field, isExact }, index) => {
-    if (isExact) return row[field] ?? null
-    if (!isIntegerKey(table, orders[index]!)) return dialect.cursorOfRead!(row[field])
-    if (!Number.isSafeInteger(Number(row[field]))) {
-      throw new InvalidRepository(
-        table.name,
-        'it has a key that is no integer within 2^53. Set its keyType'
-      )
-    }
-    return Number(row[field])
-  })
-  return values.includes(undefined)
-    ? undefined
-    : encodeCursor(table, orders, values as CursorValue[])
-}
-
-/** A plugin may change values on their way from the driver. */
-function cursorForm({ db, dialect }: Session): Selection['cursor'] {
-  return dialect.cursorOfRead === undefined || db.getExecutor().plugins.length > 0 ? 'all' : 'read'
+  const values = sortValuesOf(session, plan, row)
+  return values && encodeCursor(table, orders, values)
 }

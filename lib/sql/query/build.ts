@@ -1,107 +1,116 @@
-import { ExpressionWrapper, ParensNode, sql, type AliasedExpression } from 'kysely'
+import { ExpressionWrapper, SelectQueryNode, sql } from 'kysely'
+import type { AliasedExpression, OperationNode } from 'kysely'
 import type { Dialect } from '../dialects/dialect.js'
-import type { Relation, Table, UntypedCriterion } from '../table.js'
+import type { Hook, Relation, Table } from '../table.js'
 import { eb, type Query, type Sql } from '../untyped.js'
+import { selectKey } from './hooks.js'
+import { aliasOf, column, named } from './names.js'
 
-/** Starts every name that the package makes up in a statement. */
-export const ALIAS_PREFIX = 'lnk'
+export { column, named }
 
-export function column(source: string, name: string): Sql {
-  return sql.ref(`${source}.${name}`)
+/** A select with nothing selected yet, and the name that its table has in it. */
+export interface Subquery {
+  readonly query: Query
+  readonly source: string
 }
 
-export function named(value: Sql, alias: string): AliasedExpression<unknown, string> {
-  return sql`${value}`.as(alias)
-}
-
-/** The writing of one statement. Every table is read through here, which is how its scope holds everywhere. */
+/**
+ * The building of one statement. Every table is read through here, so its scope holds everywhere.
+ *
+ * A `source` is the name under which a table's rows are found: the table's own, or an alias.
+ * The application's functions use the table's own name, so they need a subquery beside an alias.
+ */
 export class Build {
   readonly dialect: Dialect
-  /** False once a function of the user's has run: it can put one request's values into the statement. */
-  isReusable = true
-  readonly #context: unknown
-  #aliases = 0
+  readonly #runHook: (hook: Hook) => OperationNode
+  #aliasCount = 0
 
-  constructor(dialect: Dialect, context: unknown) {
+  constructor(dialect: Dialect, runHook: (hook: Hook) => OperationNode) {
     this.dialect = dialect
-    this.#context = context
+    this.#runHook = runHook
   }
 
   alias(): string {
-    return `${ALIAS_PREFIX}${this.#aliases++}`
+    return aliasOf(this.#aliasCount++)
   }
 
-  /**
-   * A criterion as a condition on the rows of `source`. It runs on a builder of its own,
-   * so that its ORs, joins and clearWhere() can neither widen the result nor double a row.
-   */
-  criterion(table: Table, criterion: UntypedCriterion, source = table.name): Sql {
-    this.isReusable = false
-    const query = criterion(eb.selectFrom(table.name))
-    const { kind, from, where, ...rest } = query.toOperationNode()
-    if (source === table.name && Object.values(rest).every((clause) => clause === undefined)) {
-      return where === undefined
-        ? sql`1 = 1`
-        : new ExpressionWrapper(ParensNode.create(where.where))
-    }
-    const [keys, key] = [this.alias(), this.alias()]
-    const matching = query.select(named(column(table.name, table.key), key)).as(keys)
-    return sql`${column(source, table.key)} in ${eb.selectFrom(matching).select(`${keys}.${key}`)}`
+  sqlOf(hook: Hook): ExpressionWrapper<unknown, never, unknown> {
+    return new ExpressionWrapper(this.#runHook(hook))
   }
 
-  /** The conditions that hold wherever a table is read under its own name. */
-  scoped(table: Table, where?: UntypedCriterion): Sql[] {
-    const { scope } = table
-    const criteria = [scope && ((query: Query) => scope(query, this.#context)), where]
-    return criteria.flatMap((criterion) =>
-      criterion === undefined ? [] : [this.criterion(table, criterion)]
-    )
+  /** What `runCriterion` gave, as a condition on the rows of `source`. */
+  criterion(table: Table, node: OperationNode, source: string): Sql {
+    const given = new ExpressionWrapper<unknown, never, never>(node)
+    if (SelectQueryNode.is(node)) return this.#hasKeyIn(table, source, given)
+    if (source === table.name) return given
+    return this.#hasKeyIn(table, source, selectKey(this.visibleRows(table).where(given), table))
   }
 
-  /** A table's visible rows, under another name. */
-  source(
-    table: Table,
-    alias: string,
-    where?: UntypedCriterion
-  ): AliasedExpression<unknown, string> | string {
-    const conditions = this.scoped(table, where)
-    return conditions.length === 0
-      ? `${table.name} as ${alias}`
-      : eb.selectFrom(table.name).selectAll().where(eb.and(conditions)).as(alias)
+  #hasKeyIn(table: Table, source: string, keys: Sql): Sql {
+    const alias = this.alias()
+    const ownKey = table.keyColumns.map((name) => column(source, name))
+    // The extra select drops other columns, and lets MySQL take a LIMIT or the updated table.
+    const matchingKeys = eb
+      .selectFrom(named(keys, alias))
+      .select(table.keyColumns.map((_name, index) => `${alias}.${aliasOf(index)}`))
+    return sql`(${sql.join(ownKey)}) in ${matchingKeys}`
   }
 
-  /** Joins the pivot table of a relation, if it has one, and gives the value that equals the parent's. */
-  link(query: Query, { pivot, to }: Relation, source: string): { query: Query; parent: Sql } {
-    if (pivot === undefined) return { query, parent: column(source, to) }
-    // Its columns are renamed, so that the unqualified names in a criterion stay unambiguous.
-    const [alias, near, far] = [this.alias(), this.alias(), this.alias()]
-    let pairs = eb
-      .selectFrom(pivot.name)
-      .select([
-        named(column(pivot.name, pivot.from), near),
-        named(column(pivot.name, pivot.to), far)
-      ])
-    for (const condition of pivot.table === undefined ? [] : this.scoped(pivot.table)) {
-      pairs = pairs.where(condition)
-    }
+  /** Hooks that give criteria, as conditions on a table under its own name. */
+  conditions(table: Table, hooks: readonly Hook[]): Sql[] {
+    return hooks.map((hook) => this.criterion(table, this.#runHook(hook), table.name))
+  }
+
+  /** A table's scope and then the `criteria`, as conditions on the table under its own name. */
+  scoped(table: Table, criteria: readonly Hook[] = []): Sql[] {
+    return this.conditions(table, table.scope === undefined ? criteria : [table.scope, ...criteria])
+  }
+
+  /** A select from a table under its own name, of the rows that its scope shows. */
+  visibleRows(table: Table, criteria: readonly Hook[] = []): Query {
+    const conditions = this.scoped(table, criteria)
+    const query = eb.selectFrom(table.name)
+    return conditions.length === 0 ? query : query.where(eb.and(conditions))
+  }
+
+  /** The rows that a relation can reach, under an alias, for a FROM or a JOIN. */
+  targetOf(relation: Relation, alias: string): AliasedExpression<unknown, string> {
+    const { target, criteria } = relation
+    if (target.scope === undefined && criteria.length === 0) return eb.table(target.name).as(alias)
+    return this.visibleRows(target, criteria).selectAll().as(alias)
+  }
+
+  /** Joins a relation's pivot table, if it has one. `link` is the value that equals the parent's. */
+  joinPivot(query: Query, relation: Relation, source: string): { query: Query; link: Sql } {
+    const { pivot, to } = relation
+    if (pivot === undefined) return { query, link: column(source, to) }
+
+    // The pivot's columns are renamed, so that the bare names in a criterion stay unambiguous.
+    const alias = this.alias()
+    const ownerField = this.alias()
+    const targetField = this.alias()
+    const rows =
+      pivot.table === undefined ? eb.selectFrom(pivot.name) : this.visibleRows(pivot.table)
+    const pairs = rows.select([
+      named(column(pivot.name, pivot.from), ownerField),
+      named(column(pivot.name, pivot.to), targetField)
+    ])
     return {
-      query: query.innerJoin(pairs.as(alias), `${alias}.${far}`, `${source}.${to}`),
-      parent: column(alias, near)
+      query: query.innerJoin(pairs.as(alias), `${alias}.${targetField}`, `${source}.${to}`),
+      link: column(alias, ownerField)
     }
   }
 
-  /** A subquery, with nothing selected yet, of the rows that are related to the current row of `parentSource`. */
-  related(relation: Relation, parentSource: string): { query: Query; source: string } {
+  /** The rows that are related to the current row of `parentSource`. */
+  related(relation: Relation, parentSource: string): Subquery {
     const source = this.alias()
-    const { query, parent } = this.link(
-      eb.selectFrom(this.source(relation.target, source, relation.where) as string),
-      relation,
-      source
-    )
-    return { query: query.where(parent, '=', column(parentSource, relation.from)), source }
+    const targets = eb.selectFrom(this.targetOf(relation, source))
+    const { query, link } = this.joinPivot(targets, relation, source)
+    return { query: query.where(link, '=', column(parentSource, relation.from)), source }
   }
 
-  count(relation: Relation, parentSource: string): Sql {
-    return this.related(relation, parentSource).query.select(named(sql`count(*)`, this.alias()))
+  /** Makes a subquery give one value. */
+  selectValue(query: Query, value: Sql): Query {
+    return query.select(named(value, this.alias()))
   }
 }

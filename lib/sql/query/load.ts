@@ -1,78 +1,109 @@
 import { InexactKey, InvalidRepository, TooManyRows } from '../../errors/sql.js'
-import type { Deferred } from './layout.js'
-import { Links, looseKey } from './links.js'
-import type { ToModel, Waiting } from './model.js'
-import { selectRows, type Selection } from './select.js'
-import type { Session } from './statement.js'
+import type { Relation } from '../table.js'
 import type { Row } from '../untyped.js'
+import { bindLink, LinkGroups, linkTypeOf, looseKey, type LinkBatch } from './links.js'
+import { isRounded } from './results/decode.js'
+import type { Waiting } from './results/model.js'
+import { RowBudget } from './results/row-budget.js'
+import type { DeferredRelation } from './results/row-layout.js'
+import { selectRows, type Plan, type Selection } from './select.js'
+import type { Session } from './statement.js'
+
+const DEFAULT_MAX_PER_PARENT = 1000
 
 export async function loadRows(session: Session, selection: Selection): Promise<Row[]> {
   const { plan, result } = selectRows(session, selection)
-  return toModels(session, (await result).rows, plan.toModel)
+  const { rows } = await result
+  return toModels(session, rows, plan)
 }
 
 /** Turns result rows into models, with one more query for each relation that was not joined. */
 export function toModels(
   session: Session,
   rows: readonly Row[],
-  toModel: ToModel
+  plan: Plan
 ): Row[] | Promise<Row[]> {
+  const [sample] = rows
+  if (sample === undefined) return []
+  const toModel = plan.modelMaker(sample)
   const waiting: Waiting = new Map()
-  const models = rows.map((row) => toModel(row, waiting))
-  return waiting.size === 0 ? models : loadAll(session, waiting).then(() => models)
+  const models = rows.map((row) => toModel(row, waiting, 1))
+  if (waiting.size === 0) return models
+
+  // Only a to-many relation can multiply the rows.
+  const maxRows = plan.toManyRelations.length > 0 ? session.maxRows : undefined
+  const budget = new RowBudget(maxRows ?? Infinity, plan)
+  for (const row of rows) budget.spend(plan, row, 1)
+  return loadWaiting(session, waiting, budget).then(() => models)
 }
 
-/** One after another: a request holds one connection at most, and nothing still runs once it has failed. */
-async function loadAll(session: Session, waiting: Waiting): Promise<void> {
+/** One query at a time: a request holds one connection at most, and stops at its first failure. */
+async function loadWaiting(session: Session, waiting: Waiting, budget: RowBudget): Promise<void> {
   for (const [deferred, parents] of waiting) {
-    const { relation } = deferred
-    const links = new Links<Row>(parents.map((parent) => parent.link))
-    for (const batch of links.batches) await loadRelated(session, deferred, batch)
-    for (const { model, link } of parents) {
-      const found = links.itemsOf(link)
-      model[relation.name] = relation.isMany ? found : (found[0] ?? null)
-    }
+    const groups = new LinkGroups()
+    const filled = parents.map(({ model, link, copies }) => ({
+      model,
+      related: groups.add(link, copies)
+    }))
+    for (const batch of groups.batches) await loadBatch(session, deferred, batch, budget)
+
+    const { name, isMany } = deferred.relation
+    for (const { model, related } of filled) model[name] = isMany ? related : (related[0] ?? null)
   }
 }
 
-async function loadRelated(
+async function loadBatch(
   session: Session,
-  { relation, paths }: Deferred,
-  batch: Links<Row>['batches'][number]
+  { relation, paths }: DeferredRelation,
+  batch: LinkBatch,
+  budget: RowBudget
 ): Promise<void> {
-  const parents = Array.from(batch.values(), ({ link }) => link)
-  if (parents.some((link) => Number.isInteger(link) && !Number.isSafeInteger(link))) {
-    throw new InexactKey(`${relation.owner.name}.${relation.from}`)
-  }
-
-  const max = relation.isMany && relation.limit === undefined ? relation.max : Infinity
+  const maxPerParent = maxPerParentOf(relation)
+  // One row more than is allowed shows that there are too many, without reading them all.
+  const allowed = relation.isMany ? Math.min(batch.size * maxPerParent, budget.left) : Infinity
   const { plan, result } = selectRows(session, {
     table: relation.target,
     conditions: [],
     orders: relation.orders,
     paths,
-    // With one row more than all parents may have together, some parent has too many.
-    limit:
-      max === Infinity ? undefined : Math.min(parents.length * max + 1, Number.MAX_SAFE_INTEGER),
-    of: { relation, parents: session.dialect.encodeList(parents, 'other') }
+    limit: allowed < Number.MAX_SAFE_INTEGER ? allowed + 1 : undefined,
+    relatedTo: { relation, links: encodeLinks(session, relation, batch) }
   })
+  const { rows } = await result
+  const [sample] = rows
+  if (sample === undefined) return
 
+  const toModel = plan.modelMaker(sample)
   const waiting: Waiting = new Map()
-  for (const row of (await result).rows) {
-    const parent = batch.get(looseKey(row[plan.parent]))
-    if (parent === undefined) {
-      throw new InvalidRepository(
-        relation.owner.name,
-        `the columns that link the relation ${relation.name} hold one value in two forms. Give them the same type and spelling`
-      )
-    }
-    if (parent.items.push(plan.toModel(row, waiting)) > max) {
-      throw new TooManyRows(
-        `The relation ${relation.name} of one ${relation.owner.name}`,
-        max,
-        'Read them as a list of their own'
-      )
-    }
+  for (const row of rows) {
+    const group = batch.get(looseKey(row[plan.link]))
+    if (group === undefined) throw mismatchedLinks(relation)
+    if (group.rows.length === maxPerParent) throw tooManyOfOneParent(relation, maxPerParent)
+    budget.spend(plan, row, group.copies)
+    group.rows.push(toModel(row, waiting, group.copies))
   }
-  await loadAll(session, waiting)
+  await loadWaiting(session, waiting, budget)
+}
+
+function maxPerParentOf({ isMany, limit, max = DEFAULT_MAX_PER_PARENT }: Relation): number {
+  return isMany && limit === undefined ? max : Infinity
+}
+
+function encodeLinks({ dialect }: Session, relation: Relation, batch: LinkBatch): unknown {
+  const type = linkTypeOf(relation)
+  const links = Array.from(batch.values(), ({ link }) => bindLink(link, type))
+  if (links.some(isRounded)) throw new InexactKey(`${relation.owner.name}.${relation.from}`)
+  return dialect.encodeList(links, 'other')
+}
+
+function mismatchedLinks({ owner, name }: Relation): Error {
+  return new InvalidRepository(
+    owner.name,
+    `the columns that link the relation ${name} hold one value in two forms. Give them the same type and spelling`
+  )
+}
+
+function tooManyOfOneParent({ owner, name }: Relation, max: number): Error {
+  const subject = `The relation ${name} of one ${owner.name}`
+  return new TooManyRows(subject, max, 'Read them as a list of their own')
 }

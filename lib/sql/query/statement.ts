@@ -1,83 +1,153 @@
-import { sql, type CompiledQuery } from 'kysely'
-import { BoundedCache } from '../bounded-cache.js'
-import { Build } from './build.js'
+import { createQueryId, type CompiledQuery, type QueryExecutor } from 'kysely'
 import { dialectOf } from '../dialects/detect.js'
 import type { Dialect } from '../dialects/dialect.js'
+import type { Order } from '../table.js'
 import type { Database, Query, Row, Sql } from '../untyped.js'
+import { Build } from './build.js'
+import { fingerprint, mapValues, parameterOf } from './cache/fingerprint.js'
+import { HookResults } from './cache/hook-results.js'
+import { renamerOf, signatureOf } from './cache/plugins.js'
+import { fillSlot, Slot, withSlots } from './cache/slots.js'
+import { MAX_CACHED_VALUES, templateCacheOf, type Template } from './cache/templates.js'
+import { markAsClientValueError } from './comparisons/client-errors.js'
+import { unwrap } from './condition.js'
+
+export { isClientValueError } from './comparisons/client-errors.js'
 
 /** A database, and the context that its scopes get. */
 export interface Session {
   readonly db: Database
   readonly dialect: Dialect
   readonly context: unknown
+  /** The most rows that a read with to-many relations may give, counting those at every depth. */
+  readonly maxRows?: number
 }
 
-export function openSession(db: Database, context: unknown): Session {
-  return { db, dialect: dialectOf(db), context }
+export function openSession(db: Database, context: unknown, maxRows?: number): Session {
+  return { db, dialect: dialectOf(db), context, maxRows }
 }
 
-/** Stands for the nth value in a compiled statement, which so holds no value of any request. */
-class Slot {
-  readonly index: number
-
-  constructor(index: number) {
-    this.index = index
-  }
+/** What a select is built from. */
+export interface BuildInput {
+  readonly build: Build
+  /** They stand for the request's `conditionValues`. */
+  readonly conditionParameters: Sql[]
+  readonly otherParameters: Sql[]
+  /** True where no plugin can change a value, or give two rows different fields. */
+  readonly hasPlainRows: boolean
 }
 
-interface Statement<Plan> {
-  compiled: CompiledQuery<Row>
-  plan: Plan
+export interface BuiltSelect<Plan> {
+  readonly query: Query
+  /** Whatever it takes to read the rows. It is cached, so it must hold nothing of the request. */
+  readonly plan: Plan
+  readonly rewriteSql?: (statement: string) => string
 }
 
-/** A select that has been sent. It is no promise itself, to spare each page a layer of those. */
+export interface SelectRequest<Plan> {
+  /** Equal for two requests only if they build the same select, given the same SQL from hooks. */
+  readonly shape: string
+  readonly conditionValues: readonly unknown[]
+  readonly otherValues: readonly unknown[]
+  readonly orders: readonly Order[]
+  /** Is not called where a select of this shape has been built before. */
+  build(input: BuildInput): BuiltSelect<Plan>
+}
+
+/** A select that has been sent. It is no promise itself, which spares each page one of those. */
 export interface Running<Plan> {
   plan: Plan
   result: Promise<{ rows: Row[] }>
 }
 
-const CACHED_STATEMENTS = 500
-const caches = new WeakMap<object, BoundedCache<Statement<unknown>>>()
+export function runSelect<Plan>(session: Session, request: SelectRequest<Plan>): Running<Plan> {
+  const executor = session.db.getExecutor()
+  const values = request.conditionValues.map(unwrap).concat(request.otherValues)
+  const template = templateFor(session, executor, request, values)
 
-/**
- * Runs a select. `write` builds it, with whatever is needed to read its rows, and is skipped
- * when a statement of the same `shape` has been compiled before.
- */
-export function runSelect<Plan>(
-  { db, dialect, context }: Session,
-  shape: string,
-  values: readonly unknown[],
-  write: (build: Build, parameters: Sql[]) => { query: Query; plan: Plan }
-): Running<Plan> {
-  const executor = db.getExecutor()
-  // A plugin can rewrite a statement per request, to another tenant's schema for one.
-  const hasPlugins = executor.plugins.length > 0
-  let cache = caches.get(executor.adapter)
-  if (cache === undefined) {
-    caches.set(executor.adapter, (cache = new BoundedCache(CACHED_STATEMENTS)))
+  let query =
+    template.compiled === undefined
+      ? compileThroughPlugins(executor, template, values)
+      : fillCompiled(template.compiled, values)
+  if (template.rewriteSql !== undefined) query = { ...query, sql: template.rewriteSql(query.sql) }
+
+  function fail(error: unknown): never {
+    if (session.dialect.refusedOneOf(error, query.parameters, request.conditionValues)) {
+      markAsClientValueError(error)
+    }
+    throw error
   }
 
-  let statement = hasPlugins ? undefined : (cache.get(shape) as Statement<Plan> | undefined)
-  if (statement === undefined) {
-    const build = new Build(dialect, context)
-    const { query, plan } = write(
-      build,
-      values.map((value, index) => sql.val(hasPlugins ? value : new Slot(index)))
-    )
-    statement = { compiled: query.compile(), plan }
-    if (build.isReusable && !hasPlugins) cache.set(shape, statement)
+  const { plan, renameRows } = template
+  if (renameRows === undefined || executor.plugins.length === 0) {
+    return { plan, result: executor.executeQuery<Row>(query).catch(fail) }
   }
-  const { compiled, plan } = statement
-  const parameters = compiled.parameters.map((parameter) =>
-    parameter instanceof Slot ? values[parameter.index] : parameter
+  const result = executor.withoutPlugins().executeQuery<Row>(query)
+  return { plan, result: result.then(({ rows }) => ({ rows: renameRows(rows) }), fail) }
+}
+
+/** Finds the template or builds it. Either way the hooks run, and add their values to `values`. */
+function templateFor<Plan>(
+  session: Session,
+  executor: QueryExecutor,
+  request: SelectRequest<Plan>,
+  values: unknown[]
+): Template<Plan> {
+  const cache = templateCacheOf(executor.adapter)
+  const signature = signatureOf(executor.plugins)
+  const shape = `${signature}|${request.shape}`
+  const results = new HookResults(session.context, values)
+  const cached = cache.find(shape, request.orders, results)
+  if (cached !== undefined) return cached as Template<Plan>
+
+  const arePluginsStateless = signature !== undefined
+  const renameRows = arePluginsStateless ? renamerOf(executor.plugins) : undefined
+  const { conditionValues, otherValues } = request
+  const { query, plan, rewriteSql } = request.build({
+    build: new Build(session.dialect, (hook) => results.templateOf(hook)),
+    conditionParameters: slotsFor(conditionValues, 0),
+    otherParameters: slotsFor(otherValues, conditionValues.length),
+    hasPlainRows: renameRows !== undefined
+  })
+
+  const node = query.toOperationNode()
+  const queryId = createQueryId()
+  const compiled = arePluginsStateless
+    ? executor.compileQuery<Row>(executor.transformQuery(node, queryId), queryId)
+    : undefined
+  const template = { node, plan, rewriteSql, compiled, renameRows }
+  if (values.length <= MAX_CACHED_VALUES) cache.add(shape, request.orders, results, template)
+  return template
+}
+
+function slotsFor(values: readonly unknown[], first: number): Sql[] {
+  return values.map((_value, index) => parameterOf(new Slot(first + index)))
+}
+
+function fillCompiled(
+  compiled: CompiledQuery<Row>,
+  values: readonly unknown[]
+): CompiledQuery<Row> {
+  const parameters = compiled.parameters.map((parameter) => fillSlot(parameter, values))
+  return { query: compiled.query, queryId: compiled.queryId, sql: compiled.sql, parameters }
+}
+
+/** A plugin that may hold state sees every statement, with its real values and an id of its own. */
+function compileThroughPlugins(
+  executor: QueryExecutor,
+  template: Template<unknown>,
+  values: readonly unknown[]
+): CompiledQuery<Row> {
+  const queryId = createQueryId()
+  const filled = mapValues(template.node, (parameter) => fillSlot(parameter, values))
+  const node = executor.transformQuery(filled, queryId)
+
+  const finalValues: unknown[] = []
+  const key = fingerprint(node, finalValues)
+  if (finalValues.length > MAX_CACHED_VALUES) return executor.compileQuery(node, queryId)
+
+  const compiled = templateCacheOf(executor.adapter).compiled(key, () =>
+    executor.compileQuery(withSlots(node, 0), createQueryId())
   )
-  return {
-    plan,
-    result: executor.executeQuery<Row>({
-      query: compiled.query,
-      queryId: compiled.queryId,
-      sql: compiled.sql,
-      parameters
-    })
-  }
+  return { ...fillCompiled(compiled, finalValues), query: node, queryId }
 }

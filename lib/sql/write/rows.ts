@@ -1,26 +1,16 @@
-import { sql } from 'kysely'
 import { InvalidValue, NotFound } from '../../errors/sql.js'
-import { Build } from '../query/build.js'
+import { whereOf } from '../query/where.js'
 import { hasKey } from '../query/comparisons.js'
 import type { Dialect } from '../dialects/dialect.js'
 import { looseKey } from '../query/links.js'
 import { loadRows } from '../query/load.js'
 import type { Session } from '../query/statement.js'
 import type { Table } from '../table.js'
-import { eb, type Row, type Sql } from '../untyped.js'
+import type { Row, Sql } from '../untyped.js'
 
 /** The row with that key, if the scope shows it: the WHERE of an update or a delete. */
-export function visibleKey({ dialect, context }: Session, table: Table, key: unknown): Sql {
-  const build = new Build(dialect, context)
-  const condition = hasKey(dialect, table, key)
-  return eb.and([
-    condition.sql(
-      build,
-      table.name,
-      condition.values.map((value) => sql.val(value))
-    ),
-    ...build.scoped(table)
-  ])
+export function visibleKey(session: Session, table: Table, key: unknown): Sql {
+  return whereOf(session, table, [hasKey(session.dialect, table, key)])
 }
 
 export async function findRow(

@@ -11,10 +11,10 @@ const TURKISH = new Map([
 let groups: Map<string, string[]> | undefined
 
 /**
- * A character in all its cases: σ, ς and Σ. Spelling them out makes a search mean the same on every database,
- * where lower() and LIKE depend on the locale, fold ASCII alone, or drop accents too.
+ * A character in all its cases: σ, ς and Σ. Spelling them out makes a search mean the same on every
+ * database. lower() and LIKE do not: they depend on the locale, fold ASCII alone, or drop accents.
  */
-function casesOf(character: string): readonly string[] {
+export function casesOf(character: string): readonly string[] {
   groups ??= groupByCase()
   return TURKISH.get(character) ?? groups.get(fold(character)) ?? [character]
 }
@@ -24,18 +24,21 @@ function groupByCase(): Map<string, string[]> {
   for (let code = 0; code <= LAST_CASED_CODE_POINT; code++) {
     const character = String.fromCodePoint(code)
     const folded = fold(character)
-    if (folded !== character) found.set(folded, [...(found.get(folded) ?? [folded]), character])
+    if (folded === character) continue
+    const group = found.get(folded) ?? [folded]
+    found.set(folded, [...group, character])
   }
   return found
 }
 
+/** One character for all cases of a letter. A case that takes two, as SS for ß, is passed over. */
 function fold(character: string): string {
   const upper = character.toUpperCase()
   const lower = (upper.length === character.length ? upper : character).toLowerCase()
   return lower.length === character.length ? lower : character
 }
 
-/** A case-insensitive pattern for `text`, in a syntax with `[...]` classes. `escape` makes any other character literal. */
+/** A pattern with a `[...]` class for each letter. `escape` makes any other character literal. */
 export function caselessPattern(text: string, escape: (character: string) => string): string {
   return Array.from(text, (character) => {
     const cases = casesOf(character)
@@ -43,11 +46,10 @@ export function caselessPattern(text: string, escape: (character: string) => str
   }).join('')
 }
 
+function escapeRegex(character: string): string {
+  return '\\^$.|?*+()[]{}'.includes(character) ? `\\${character}` : character
+}
+
 export function caselessRegex(text: string, fromStart: boolean): string {
-  return (
-    (fromStart ? '^' : '') +
-    caselessPattern(text, (character) =>
-      '\\^$.|?*+()[]{}'.includes(character) ? `\\${character}` : character
-    )
-  )
+  return (fromStart ? '^' : '') + caselessPattern(text, escapeRegex)
 }

@@ -1,0 +1,84 @@
+import { sql } from 'kysely'
+import type { Order, Table } from '../../table.js'
+import type { BuildInput, BuiltSelect } from '../statement.js'
+import { orderTerms, sortedBy } from '../fields.js'
+import { modelMakerOf } from '../results/model.js'
+import { SelectList } from '../results/select-list.js'
+import { findRows, matchingRows, type FoundRows } from './find-rows.js'
+import { relationsOn } from './inclusions.js'
+import { selectModel } from './select-model.js'
+import type { CursorField, Plan, Selection, SelectionSql } from './selection.js'
+
+/**
+ * Builds the statement of a selection, and the plan to read its result by:
+ *
+ *     select <model>, <link to the parent>, <total>, <sort values>
+ *     from <the rows that were found>
+ *     left join <included to-one relations>
+ *     order by <orders>
+ */
+export function buildSelect(
+  input: BuildInput,
+  selection: Selection,
+  parts: SelectionSql
+): BuiltSelect<Plan> {
+  const { build, hasPlainRows } = input
+  const { table, orders, paths } = selection
+  const list = new SelectList(build.dialect, () => build.alias())
+
+  const found = findRows(build, selection, parts)
+  const model = selectModel(build, list, found, table, paths)
+  const link = found.link === undefined ? '' : list.add(found.link)
+
+  let total = ''
+  if (selection.withTotal === true) {
+    total = list.add(build.selectValue(matchingRows(build, selection, parts.where), sql`count(*)`))
+  }
+
+  const cursor = selectSortValues(input, selection, list, found)
+  const sortsWhole = selection.cursor === 'all'
+
+  return {
+    query: sortedBy(model.query.select(list.items), orderTerms(build, orders, found.sortValue)),
+    rewriteSql: sortsWhole ? build.dialect.longSortValues?.sortWhole : undefined,
+    plan: {
+      table,
+      modelMaker: modelMakerOf(model.layout, hasPlainRows),
+      joinedKeyFields: model.joinedKeyFields,
+      toManyRelations: relationsOn(table, paths).filter((relation) => relation.isMany),
+      total,
+      link,
+      cursor,
+      sortsWhole
+    }
+  }
+}
+
+/** Selects the sort values that a cursor cannot take from the model's own columns. */
+function selectSortValues(
+  { build: { dialect }, hasPlainRows }: BuildInput,
+  { table, orders, cursor }: Selection,
+  list: SelectList,
+  found: FoundRows
+): CursorField[] {
+  if (cursor === undefined) return []
+  const canUseColumns = cursor === 'read' && hasPlainRows && dialect.cursorOfColumn !== undefined
+
+  return orders.map((order) => {
+    const { name } = order.field
+    if (isIntegerKey(order)) return { field: name, form: 'integer key' }
+    if (canUseColumns && isSelectedAsItIs(table, order)) return { field: name, form: 'column' }
+    return { field: list.add(dialect.selectForCursor(found.sortValue(order))), form: 'selected' }
+  })
+}
+
+function isSelectedAsItIs(table: Table, { column, field }: Order): boolean {
+  if (column === undefined || field.type !== undefined) return false
+  return table.columns === undefined || table.columns.includes(column)
+}
+
+/** Every driver gives such a value exactly. */
+export function isIntegerKey({ column, field: { table, type } }: Order): boolean {
+  if (column === undefined || type !== undefined) return false
+  return table.keyTypes[table.keyColumns.indexOf(column)] === 'integer'
+}
