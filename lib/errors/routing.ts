@@ -13,6 +13,10 @@ export const UrlNotBuilt = createError<[string, string]>(
   'LNK_URL_NOT_BUILT',
   'Cannot build the URL of "%s": %s'
 )
+export const VersionNotRead = createError<[string]>(
+  'LNK_VERSION_NOT_READ',
+  'select.custom.read %s. It must return the name of a version, or nothing'
+)
 export const UnknownVersion = createError<[string, string, string]>(
   'LNK_UNKNOWN_VERSION',
   'Unknown API version "%s" in %s. The versions are %s',

@@ -1,25 +1,34 @@
 import type { FastifyRequest } from 'fastify'
-import type { Resolved } from '../versions/bindings.js'
+import { InvalidOptions } from '../errors/core.js'
+import { RequestServices } from '../versions/bindings.js'
 import type { Version } from '../versions/versions.js'
 import type { MapContext } from '../../types/contracts.js'
-import type { Announcement } from './lifecycle/announcements.js'
-import type { Route, Runtime } from './runtime.js'
-import type { Selection } from './selection/selector.js'
+import type { Announcements } from './lifecycle/announcements.js'
+import { findRuntime, type Runtime, type VersionedRoute } from './runtime.js'
+import { versionIn, type Selection } from './selection/selector.js'
 
-/** One of the two ways in which a versioned route is reached: with the version in the path, or without. */
+/** One of the URLs at which a versioned route is served. */
 export interface MountedUrl {
-  readonly route: Route
+  readonly route: VersionedRoute
+  /** As the router has it: `/:apiVersion/users` or `/users`. */
+  readonly pattern: string
+  /** Whether the pattern has a version segment. */
   readonly inPath: boolean
   /** The value of `Vary`, if a header can change the outcome. */
   readonly vary: string | undefined
-  /** By the index of the version. */
-  readonly announcements: ReadonlyArray<Announcement | undefined>
+  readonly announcements: Announcements
 }
 
+/** The key of the `RequestState` on a request. */
 export const STATE: unique symbol = Symbol.for('fastify-laniakea.state')
+
+/** The key of the `MountedUrl` in a route's `config`. */
 export const MOUNTED_URL = Symbol('fastify-laniakea.mounted-url')
 
-/** What the plugin knows of one request. It is also the context of the request's maps. */
+/**
+ * What the plugin knows of one request. The app's maps get it as their context, so all but
+ * `request` and `version` is kept out of its own keys.
+ */
 export class RequestState implements MapContext {
   readonly request: FastifyRequest
   /** The name of `served`. */
@@ -28,9 +37,9 @@ export class RequestState implements MapContext {
   readonly #mountedUrl: MountedUrl | undefined
   #selection: Selection
   #selected: Version | undefined
-  #served!: Version
+  #services: RequestServices | undefined
+  #fields: unknown
   #isWatched = false
-  #resolved: Resolved | undefined
 
   constructor(runtime: Runtime, request: FastifyRequest, mountedUrl: MountedUrl | undefined) {
     this.request = request
@@ -45,24 +54,12 @@ export class RequestState implements MapContext {
   get runtime(): Runtime {
     return this.#runtime
   }
+
   /** Nothing on a route that is not versioned. */
   get mountedUrl(): MountedUrl | undefined {
     return this.#mountedUrl
   }
-  /** The version, once the request has a valid one. */
-  get selected(): Version | undefined {
-    return this.#selected
-  }
-  /** The selected version or, for hooks and error handlers that run without one, the current one. */
-  get served(): Version {
-    return this.#served
-  }
-  get resolved(): Resolved | undefined {
-    return this.#resolved
-  }
-  set resolved(resolved: Resolved) {
-    this.#resolved = resolved
-  }
+
   get selection(): Selection {
     return this.#selection
   }
@@ -70,44 +67,75 @@ export class RequestState implements MapContext {
   set selection(selection: Selection) {
     this.#selection = selection
     this.#selected = versionIn(selection)
-    this.#served = this.#selected ?? this.#runtime.api.versions.current
-    this.version = this.#served.name
+    this.version = this.served.name
+  }
+
+  /** The version, once the request has a valid one. */
+  get selected(): Version | undefined {
+    return this.#selected
+  }
+
+  /** The selected version. Hooks and error handlers that run without one get the current one. */
+  get served(): Version {
+    return this.#selected ?? this.#runtime.api.versions.current
+  }
+
+  get services(): RequestServices {
+    this.#services ??= new RequestServices()
+    return this.#services
+  }
+
+  /** The fields that the client has asked a resource for, if it has narrowed them. */
+  get fields(): unknown {
+    return this.#fields
+  }
+
+  set fields(fields: unknown) {
+    this.#fields = fields
   }
 
   /** True for the first caller only, so that a request is published once. */
   startWatching(): boolean {
-    if (this.#isWatched) return false
-    return (this.#isWatched = true)
+    const isFirst = !this.#isWatched
+    this.#isWatched = true
+    return isFirst
   }
 }
 
-export function versionIn(selection: Selection): Version | undefined {
-  return selection instanceof Error ? undefined : selection
-}
+type StatefulRequest = FastifyRequest & { [STATE]?: RequestState | null }
 
-type Stateful = FastifyRequest & { [STATE]: RequestState | null }
-
-/** The state of a request on a known URL. */
-export function enter(
+/**
+ * The state is made on first use, since the app's hooks run before the route's.
+ * A caller that knows the `mountedUrl` saves looking it up.
+ */
+export function stateOf(
   runtime: Runtime,
-  request: FastifyRequest,
-  mountedUrl: MountedUrl
+  request: StatefulRequest,
+  mountedUrl?: MountedUrl
 ): RequestState {
-  return ((request as Stateful)[STATE] ??= new RequestState(runtime, request, mountedUrl))
+  request[STATE] ??= new RequestState(runtime, request, mountedUrl ?? findMountedUrl(request))
+  return request[STATE]
 }
 
-/** The state of any request. It is made on first use, since the app's hooks run before the route's. */
-export function stateOf(runtime: Runtime, request: FastifyRequest): RequestState {
-  return ((request as Stateful)[STATE] ??= new RequestState(
-    runtime,
-    request,
-    (request.routeOptions.config as { [MOUNTED_URL]?: MountedUrl } | undefined)?.[MOUNTED_URL]
-  ))
+/** The same, for a caller that has only the request. */
+export function stateOfRequest(request: StatefulRequest): RequestState {
+  const state = request[STATE]
+  if (state !== null && state !== undefined) return state
+  const runtime = findRuntime(request.server)
+  if (runtime === undefined) {
+    throw new InvalidOptions('fastify-laniakea is not registered in the scope of this route')
+  }
+  return stateOf(runtime, request)
+}
+
+function findMountedUrl(request: FastifyRequest): MountedUrl | undefined {
+  const config = request.routeOptions.config as { [MOUNTED_URL]?: MountedUrl } | undefined
+  return config?.[MOUNTED_URL]
 }
 
 let active: RequestState | undefined
 
-/** Fastify gives a serializer the data alone. It runs synchronously within `work`, and finds its request here. */
+/** Fastify gives a serializer no request. One that runs within `work` asks `activeState()`. */
 export function withActive<Result>(state: RequestState, work: () => Result): Result {
   const outer = active
   active = state

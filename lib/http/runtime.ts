@@ -4,9 +4,12 @@ import type { SharedSchemas } from '../contracts/schema/references.js'
 import type { Bindings } from '../versions/bindings.js'
 import type { Deprecation } from '../versions/lifecycle.js'
 import type { Version } from '../versions/versions.js'
-import type { Announcement } from './lifecycle/announcements.js'
+import type { Announcements } from './lifecycle/announcements.js'
+import type { VersionReport } from './lifecycle/version-report.js'
 import type { PayloadOptions } from './payloads/options.js'
 import type { Selector } from './selection/selector.js'
+import type { PathReader } from './urls/path-reader.js'
+import type { PublicPrefix } from './urls/public-prefix.js'
 
 /** A route as it was declared, once for all its URLs. */
 export interface Route {
@@ -19,8 +22,10 @@ export interface Route {
   readonly versions: ReadonlySet<Version> | undefined
   /** Whether Fastify made it as the HEAD twin of a GET route. */
   readonly isGenerated: boolean
-  /** Whether it is the plugin's own, for URLs without a route. `Runtime.routes` lists none of these. */
+  /** Whether it is the plugin's own, for URLs without a route. `Runtime.routes` has none of these. */
   readonly isCatchAll: boolean
+  /** Whether it has a router constraint with a strategy of the app's own. */
+  readonly hasCustomConstraint: boolean
   /** Its own, apart from that of its versions. */
   readonly deprecation: Deprecation | undefined
   readonly options: RouteOptions
@@ -29,15 +34,27 @@ export interface Route {
   readonly shared: SharedSchemas
 }
 
+export interface VersionedRoute extends Route {
+  readonly versions: ReadonlySet<Version>
+}
+
+export function isVersioned(route: Route): route is VersionedRoute {
+  return route.versions !== undefined
+}
+
 /** One registration of the plugin: one API in one app. */
 export interface Runtime {
   readonly api: ApiCore
   readonly selector: Selector
+  readonly paths: PathReader
+  readonly publicPrefix: PublicPrefix
   readonly bindings: Bindings
   readonly routes: Route[]
-  /** By the index of the version. */
-  readonly announcements: ReadonlyArray<Announcement | undefined>
   readonly payloads: PayloadOptions
+  readonly announcements: Announcements
+  /** Whether replies carry `currentReport()` in their headers. */
+  readonly reportVersions: boolean
+  currentReport(): VersionReport
   /** The time in milliseconds. */
   readonly clock: () => number
   /** Runs work that needs every definition: when the app is ready, or at once if it is. */

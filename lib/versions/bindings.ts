@@ -15,20 +15,26 @@ export type Lifetime = 'request' | 'app'
 
 interface Binding {
   readonly lifetime: Lifetime
-  readonly create: (argument: unknown) => unknown
-  /** What an app-long factory has made. Versions share an instance unless the bindings that it resolved differ. */
-  readonly instances: Set<Instance>
+  readonly factory: (argument: unknown) => unknown
+  /** What an app-long factory has made. Versions share an instance if its dependencies are the same. */
+  readonly instances: Set<AppInstance>
 }
 
-interface Instance {
-  value: unknown
-  readonly needs: Map<TokenCore, Binding>
+interface AppInstance {
+  readonly value: unknown
+  /** What the factory resolved, directly or not, and the binding that each token had. */
+  readonly dependencies: ReadonlyMap<TokenCore, Binding>
 }
+
+type Outcome = { value: unknown } | { error: unknown }
+
+/** The tokens whose factories are running, outermost first. */
+type Stack = readonly TokenCore[]
 
 /** What one request has resolved so far. */
-export class Resolved {
-  readonly outcomes = new Map<TokenCore, { value: unknown } | { error: unknown }>()
-  readonly trail: TokenCore[] = []
+export class RequestServices {
+  readonly outcomes = new Map<TokenCore, Outcome>()
+  readonly stack: TokenCore[] = []
 }
 
 /** The factories that one app has bound to one API's tokens. */
@@ -39,6 +45,11 @@ export class Bindings {
 
   constructor(versions: Versions) {
     this.#versions = versions
+  }
+
+  /** Each bound token, with its factories by version. */
+  get tokens(): ReadonlyMap<TokenCore, Definitions<unknown>> {
+    return this.#tokens
   }
 
   bind(token: Token<unknown>, factories: unknown, options: { lifetime?: Lifetime } = {}): void {
@@ -53,38 +64,11 @@ export class Bindings {
     const { lifetime = 'request' } = options
     assertOneOf('lifetime', lifetime, ['request', 'app'])
 
-    const definitions =
-      this.#tokens.get(core) ?? new Definitions<Binding>(this.#versions, core.name)
-    if (typeof factories === 'function') {
-      const binding = toBinding(factories, lifetime)
-      for (const version of this.#versions.all) definitions.replace(version, binding)
-    } else if (
-      typeof factories === 'object' &&
-      factories !== null &&
-      Object.keys(factories).length > 0
-    ) {
-      for (const [name, factory] of Object.entries(factories)) {
-        if (factory === undefined) {
-          throw new InvalidOptions(
-            `${core.name} is bound to undefined for version ${name}. If that is meant, bind () => undefined`
-          )
-        }
-        definitions.replace(
-          this.#versions.get(name, `The binding of ${core.name}`),
-          toBinding(factory, lifetime)
-        )
-      }
-    } else {
-      throw new InvalidOptions(
-        `Bind ${core.name} to a factory, or to an object with a factory or value per version`
-      )
+    const definitions = this.#tokens.get(core) ?? new Definitions(this.#versions, core.name)
+    for (const [version, binding] of readFactories(core, factories, lifetime)) {
+      definitions.replace(version, binding)
     }
     this.#tokens.set(core, definitions)
-  }
-
-  /** Each bound token, with its factories by version. */
-  get tokens(): ReadonlyMap<TokenCore, Definitions<unknown>> {
-    return this.#tokens
   }
 
   /** Ends binding, and refuses a token that the fallback rule leaves unbound in some version. */
@@ -103,93 +87,59 @@ export class Bindings {
 
   /** Whether the token can only be resolved once the version is known. */
   differsByVersion(core: TokenCore): boolean {
-    const definitions = this.#tokens.get(core)
-    if (definitions === undefined) return core.provide !== undefined
+    if (core.provide !== undefined) return true
     const { current, live } = this.#versions
-    const binding = definitions.find(current)
-    if (live.some((version) => definitions.find(version) !== binding)) return true
-    // What an app-long factory depends on shows only once it has run.
-    return (
-      binding?.lifetime === 'app' &&
-      [...this.#instance(binding, current, [core]).needs.keys()].some((needed) =>
-        this.differsByVersion(needed)
-      )
-    )
+    const binding = this.#findBinding(core, current)
+    if (live.some((version) => this.#findBinding(core, version) !== binding)) return true
+    if (binding?.lifetime !== 'app') return false
+
+    // The dependencies of an app-long factory are known only once it has run.
+    const { dependencies } = this.#appInstance(core, binding, current, [core])
+    return [...dependencies.keys()].some((dependency) => this.differsByVersion(dependency))
   }
 
-  resolve(core: TokenCore, version: Version, request: unknown, resolved: Resolved): unknown {
-    let outcome = resolved.outcomes.get(core)
+  /** A factory runs once for a request, which then gets the same value or the same error. */
+  resolve(core: TokenCore, version: Version, request: unknown, services: RequestServices): unknown {
+    let outcome = services.outcomes.get(core)
     if (outcome === undefined) {
-      const { trail } = resolved
-      assertNoCycle(core, version, trail)
-      trail.push(core)
+      const { stack } = services
+      assertNoCycle(core, version, stack)
+      stack.push(core)
       try {
-        outcome = { value: this.#create(core, version, request, trail) }
+        outcome = { value: this.#create(core, version, request, stack) }
       } catch (error) {
         outcome = { error }
       }
-      trail.pop()
-      resolved.outcomes.set(core, outcome)
+      stack.pop()
+      services.outcomes.set(core, outcome)
     }
     if ('error' in outcome) throw outcome.error
     return outcome.value
   }
 
-  #create(core: TokenCore, version: Version, request: unknown, trail: TokenCore[]): unknown {
+  #create(core: TokenCore, version: Version, request: unknown, stack: Stack): unknown {
     if (core.provide !== undefined) return core.provide(version, request)
-    const binding = this.#binding(core, version, trail)
-    return binding.lifetime === 'app'
-      ? this.#instance(binding, version, trail).value
-      : binding.create(request)
+    const binding = this.#getBinding(core, version, stack)
+    if (binding.lifetime === 'request') return binding.factory(request)
+    return this.#appInstance(core, binding, version, stack).value
   }
 
-  #binding(core: TokenCore, version: Version, trail: TokenCore[]): Binding {
-    const binding = this.#tokens.get(core)?.find(version)
-    if (binding === undefined) {
-      throw new UnboundToken(core.name, version.name, trail.length > 1 ? ` (${arrows(trail)})` : '')
-    }
-    return binding
+  #findBinding(core: TokenCore, version: Version): Binding | undefined {
+    return this.#tokens.get(core)?.find(version)
   }
 
-  #instance(binding: Binding, version: Version, trail: TokenCore[]): Instance {
+  #getBinding(core: TokenCore, version: Version, stack: Stack): Binding {
+    const binding = this.#findBinding(core, version)
+    if (binding !== undefined) return binding
+    const via = stack.length > 1 ? ` (${printStack(stack)})` : ''
+    throw new UnboundToken(core.name, version.name, via)
+  }
+
+  #appInstance(core: TokenCore, binding: Binding, version: Version, stack: Stack): AppInstance {
     for (const instance of binding.instances) {
-      if (
-        [...instance.needs].every(
-          ([core, needed]) => this.#tokens.get(core)?.find(version) === needed
-        )
-      ) {
-        return instance
-      }
+      if (this.#hasSameDependencies(instance, version)) return instance
     }
-
-    const owner = trail.at(-1)!.name
-    const instance: Instance = { value: undefined, needs: new Map() }
-    let running = true
-    const resolve = (token: Token<unknown>): unknown => {
-      const core = this.coreOf(token)
-      if (!running) {
-        throw new LifetimeMismatch(
-          owner,
-          `must resolve ${core.name} in its factory, before the first await`
-        )
-      }
-      assertNoCycle(core, version, trail)
-      const needed =
-        core.provide === undefined ? this.#binding(core, version, [...trail, core]) : undefined
-      if (needed?.lifetime !== 'app') {
-        throw new LifetimeMismatch(owner, `cannot hold ${core.name}, which is made per request`)
-      }
-      const inner = this.#instance(needed, version, [...trail, core])
-      for (const [other, theirs] of [[core, needed] as const, ...inner.needs]) {
-        instance.needs.set(other, theirs)
-      }
-      return inner.value
-    }
-    try {
-      instance.value = binding.create({ resolve })
-    } finally {
-      running = false
-    }
+    const instance = this.#runAppFactory(core, binding, version, stack)
     binding.instances.add(instance)
     // A connection that failed once must not fail every later request.
     if (instance.value instanceof Promise) {
@@ -197,18 +147,89 @@ export class Bindings {
     }
     return instance
   }
+
+  #hasSameDependencies({ dependencies }: AppInstance, version: Version): boolean {
+    for (const [core, binding] of dependencies) {
+      if (this.#findBinding(core, version) !== binding) return false
+    }
+    return true
+  }
+
+  #runAppFactory(owner: TokenCore, binding: Binding, version: Version, stack: Stack): AppInstance {
+    const dependencies = new Map<TokenCore, Binding>()
+    let isRunning = true
+
+    const resolve = (token: Token<unknown>): unknown => {
+      const core = this.coreOf(token)
+      if (!isRunning) {
+        throw new LifetimeMismatch(
+          owner.name,
+          `must resolve ${core.name} in its factory, before the first await`
+        )
+      }
+      assertNoCycle(core, version, stack)
+      const innerStack = [...stack, core]
+      const isService = core.provide === undefined
+      const innerBinding = isService ? this.#getBinding(core, version, innerStack) : undefined
+      if (innerBinding?.lifetime !== 'app') {
+        throw new LifetimeMismatch(
+          owner.name,
+          `cannot hold ${core.name}, which is made per request`
+        )
+      }
+
+      const inner = this.#appInstance(core, innerBinding, version, innerStack)
+      dependencies.set(core, innerBinding)
+      for (const [indirect, itsBinding] of inner.dependencies) {
+        dependencies.set(indirect, itsBinding)
+      }
+      return inner.value
+    }
+
+    try {
+      return { value: binding.factory({ resolve }), dependencies }
+    } finally {
+      isRunning = false
+    }
+  }
 }
 
-function toBinding(factory: unknown, lifetime: Lifetime): Binding {
-  return typeof factory === 'function'
-    ? { lifetime, create: factory as Binding['create'], instances: new Set() }
-    : { lifetime: 'app', create: () => factory, instances: new Set() }
+/** Reads the second argument of `bind`: one factory, or a factory or value for each version. */
+function readFactories(
+  { name, versions }: TokenCore,
+  factories: unknown,
+  lifetime: Lifetime
+): Array<[Version, Binding]> {
+  if (typeof factories === 'function') {
+    const binding = toBinding(factories, lifetime)
+    return versions.all.map((version) => [version, binding])
+  }
+  if (typeof factories !== 'object' || factories === null || Object.keys(factories).length === 0) {
+    throw new InvalidOptions(
+      `Bind ${name} to a factory, or to an object with a factory or value per version`
+    )
+  }
+  return Object.entries(factories).map(([versionName, factory]) => {
+    if (factory === undefined) {
+      throw new InvalidOptions(
+        `${name} is bound to undefined for version ${versionName}. If that is meant, bind () => undefined`
+      )
+    }
+    return [versions.get(versionName, `The binding of ${name}`), toBinding(factory, lifetime)]
+  })
 }
 
-function assertNoCycle(core: TokenCore, version: Version, trail: TokenCore[]): void {
-  if (trail.includes(core)) throw new FactoryCycle(version.name, arrows([...trail, core]))
+function toBinding(factoryOrValue: unknown, lifetime: Lifetime): Binding {
+  if (typeof factoryOrValue === 'function') {
+    return { lifetime, factory: factoryOrValue as Binding['factory'], instances: new Set() }
+  }
+  return { lifetime: 'app', factory: () => factoryOrValue, instances: new Set() }
 }
 
-function arrows(trail: TokenCore[]): string {
-  return trail.map((core) => core.name).join(' -> ')
+function assertNoCycle(core: TokenCore, version: Version, stack: Stack): void {
+  if (stack.includes(core)) throw new FactoryCycle(version.name, printStack([...stack, core]))
+}
+
+function printStack(stack: Stack): string {
+  return stack.map((core) => core.name).join(' -> ')
 }

@@ -6,6 +6,7 @@ export class Definitions<Definition> {
   readonly #versions: Versions
   readonly #owner: string
   readonly #own = new Map<Version, Definition>()
+  /** What serves each version, by its index. Worked out on first use. */
   #served: Array<Definition | undefined> | undefined
   #frozen = false
 
@@ -48,25 +49,29 @@ export class Definitions<Definition> {
   get(version: Version): Definition {
     const definition = this.find(version)
     if (definition !== undefined) return definition
+    throw new MissingDefinition(this.#owner, version.name, this.#adviceFor(version))
+  }
+
+  #adviceFor(undefinedIn: Version): string {
     const { fallback, current } = this.#versions
-    throw new MissingDefinition(
-      this.#owner,
-      version.name,
-      fallback === 'default' && this.#own.size > 0
-        ? `define it for ${version.name}, or for the default version ${current.name}`
-        : `define it for ${version.name}${fallback === 'none' ? ', or choose a fallback other than "none"' : ''}`
-    )
+    const advice = `define it for ${undefinedIn.name}`
+    if (fallback === 'none') return `${advice}, or choose a fallback other than "none"`
+    if (fallback === 'default' && this.#own.size > 0) {
+      return `${advice}, or for the default version ${current.name}`
+    }
+    return advice
   }
 
   #applyFallback(): Array<Definition | undefined> {
     const own = this.own
     return this.#versions.all.map((version) => {
-      const source = this.#own.has(version) ? version : this.#sourceOf(version, own)
-      return source && this.#own.get(source)
+      const source = this.#own.has(version) ? version : this.#fallbackFor(version, own)
+      return source === undefined ? undefined : this.#own.get(source)
     })
   }
 
-  #sourceOf(version: Version, own: Version[]): Version | undefined {
+  /** The version whose definition serves one that has none. */
+  #fallbackFor(version: Version, own: Version[]): Version | undefined {
     switch (this.#versions.fallback) {
       case 'inherit':
         return own.findLast((other) => other.index < version.index) ?? own[0]

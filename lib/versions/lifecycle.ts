@@ -80,21 +80,31 @@ export function isGone(version: Lifecycle, clock: () => number): boolean {
 
 /** Whether the text is a day of the calendar. `Date` alone would read February 30 as March 2. */
 export function isDay(text: string): boolean {
-  return /^\d{4}-\d\d-\d\d$/.test(text) && new Date(text).toJSON()?.startsWith(text) === true
+  if (!/^\d{4}-\d\d-\d\d$/.test(text)) return false
+  const date = new Date(text)
+  return !Number.isNaN(date.getTime()) && date.toISOString().startsWith(text)
 }
 
 function readDate(option: string, value: unknown): Date | undefined {
   if (value === undefined) return undefined
-  const isReadable =
-    value instanceof Date || (typeof value === 'string' && isDay(RFC_3339.exec(value)?.[1] ?? ''))
-  const date = new Date(isReadable ? value : Number.NaN)
-  // An HTTP date has a year of four digits.
-  if (!(date.getUTCFullYear() >= 1970 && date.getUTCFullYear() <= 9999)) {
+  const date = value instanceof Date || isRfc3339(value) ? new Date(value) : undefined
+  if (date === undefined || !fitsInHeader(date)) {
     throw new InvalidOptions(
       `${option} must be a Date or RFC 3339 text with its offset, such as "2026-06-01T00:00:00Z", from 1970 to 9999, not "${String(value)}"`
     )
   }
   return date
+}
+
+function isRfc3339(value: unknown): value is string {
+  const day = typeof value === 'string' ? RFC_3339.exec(value)?.[1] : undefined
+  return day !== undefined && isDay(day)
+}
+
+/** `Deprecation` counts seconds from 1970, and the year in `Sunset` has four digits. */
+function fitsInHeader(date: Date): boolean {
+  const year = date.getUTCFullYear()
+  return year >= 1970 && year <= 9999
 }
 
 function readLinks(option: string, links: Deprecation['links'] = {}): Deprecation['links'] {

@@ -6,37 +6,41 @@ import type { Version, Versions } from './versions.js'
 export type VersionRange<Name extends string = string> =
   boolean | Name | readonly Name[] | { since?: Name; until?: Name }
 
+/** The versions of a range, oldest first. `owner` says whose range it is, for errors. */
 export function versionsInRange(
   versions: Versions,
   range: Exclude<VersionRange, false>,
   owner: string
 ): readonly Version[] {
   if (range === true) return versions.all
-  const chosen =
-    typeof range === 'string' || Array.isArray(range)
-      ? named(versions, [range].flat(), owner)
-      : span(versions, range as { since?: string; until?: string }, owner)
-  if (chosen.length === 0) {
-    throw new InvalidOptions(
-      `${owner} has a version range with no version in it. ${Array.isArray(range) ? 'Name at least one' : '"since" is the older end and "until" the newer'}`
-    )
-  }
-  return chosen
+  if (typeof range === 'string') return [versions.get(range, owner)]
+  if (isList(range)) return versionsNamed(versions, range, owner)
+  return versionsBetween(versions, range, owner)
 }
 
-function named(versions: Versions, names: readonly string[], owner: string): readonly Version[] {
-  const wanted = new Set(names.map((name) => versions.get(name, owner)))
-  return versions.all.filter((version) => wanted.has(version))
+// Array.isArray does not narrow a readonly list.
+function isList(range: unknown): range is readonly string[] {
+  return Array.isArray(range)
 }
 
-function span(
+function versionsNamed(versions: Versions, names: readonly string[], owner: string): Version[] {
+  if (names.length === 0) throw emptyRange(owner, 'Name at least one')
+  const named = new Set(names.map((name) => versions.get(name, owner)))
+  return versions.all.filter((version) => named.has(version))
+}
+
+function versionsBetween(
   versions: Versions,
   ends: { since?: string; until?: string },
   owner: string
-): readonly Version[] {
+): Version[] {
   assertKnownOptions(`The version range of ${owner}`, ends, ['since', 'until'])
-  return versions.all.slice(
-    ends.since === undefined ? 0 : versions.get(ends.since, owner).index,
-    ends.until === undefined ? undefined : versions.get(ends.until, owner).index + 1
-  )
+  const first = ends.since === undefined ? 0 : versions.get(ends.since, owner).index
+  const last = ends.until === undefined ? Infinity : versions.get(ends.until, owner).index
+  if (first > last) throw emptyRange(owner, '"since" is the older end and "until" the newer')
+  return versions.all.slice(first, last + 1)
+}
+
+function emptyRange(owner: string, advice: string): Error {
+  return new InvalidOptions(`${owner} has a version range with no version in it. ${advice}`)
 }

@@ -1,7 +1,8 @@
 import { InvalidOptions } from '../errors/core.js'
 import type { Version, Versions } from './versions.js'
 
-// TypeBox copies schemas. An enumerable symbol key that holds a function survives the copy; identity does not.
+// A contract is both a token and a schema, and TypeBox copies schemas. So a token is recognised by
+// this key and not by identity. The key holds a function, which a copy keeps as it is.
 export const TOKEN: unique symbol = Symbol.for('fastify-laniakea.token')
 declare const VALUE: unique symbol
 
@@ -26,7 +27,8 @@ export interface TokenCore {
 }
 
 export function findCore(value: unknown): TokenCore | undefined {
-  return (value as { [TOKEN]?: () => TokenCore } | null | undefined)?.[TOKEN]?.()
+  const token = value as { [TOKEN]?: () => TokenCore } | null | undefined
+  return token?.[TOKEN]?.()
 }
 
 export function coreOf(token: Token<unknown>): TokenCore {

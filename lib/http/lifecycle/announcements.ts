@@ -8,33 +8,41 @@ export interface Announcement {
   readonly links: readonly string[]
 }
 
-/** What replies announce, by the index of their version. `own` is the deprecation of their route. */
-export function announcementsOf(
-  versions: Versions,
-  own?: Deprecation
-): Array<Announcement | undefined> {
-  return versions.all.map((version) => announce(own === undefined ? [version] : [own, version]))
+/** What replies announce, by the index of their version. */
+export type Announcements = ReadonlyArray<Announcement | undefined>
+
+/** Where a route has a deprecation of its own, the earlier dates win and the links add up. */
+export function announcementsOf(versions: Versions, ofRoute?: Deprecation): Announcements {
+  return versions.all.map((version) =>
+    toAnnouncement(ofRoute === undefined ? [version] : [ofRoute, version])
+  )
 }
 
-function announce(ends: Deprecation[]): Announcement | undefined {
-  const deprecated = earliest(ends.map((end) => end.deprecated))
-  const sunset = earliest(ends.map((end) => end.sunset))
-  const links = ends
-    .flatMap((end) => Object.entries(end.links))
-    .filter(([, url]) => url !== undefined)
+function toAnnouncement(deprecations: Deprecation[]): Announcement | undefined {
+  const deprecated = earliest(deprecations.map(({ deprecated }) => deprecated))
+  const sunset = earliest(deprecations.map(({ sunset }) => sunset))
+  const links = [...new Set(deprecations.flatMap(linksOf))]
   if (deprecated === undefined && sunset === undefined && links.length === 0) return undefined
   return {
-    // The dates of a route and of its version can cross, and a deprecation must not follow the sunset.
-    deprecation:
-      deprecated === undefined
-        ? undefined
-        : `@${Math.floor(Math.min(deprecated, sunset ?? Infinity) / 1000)}`,
+    deprecation: deprecated === undefined ? undefined : deprecationHeader(deprecated, sunset),
     sunset: sunset === undefined ? undefined : new Date(sunset).toUTCString(),
-    links: [...new Set(links.map(([relation, url]) => `<${url}>; rel="${relation}"`))]
+    links
   }
 }
 
+/** The dates of a route and of its version can cross, but a deprecation never follows the sunset. */
+function deprecationHeader(deprecated: number, sunset = Infinity): string {
+  const seconds = Math.floor(Math.min(deprecated, sunset) / 1000)
+  return `@${seconds}`
+}
+
+function linksOf({ links }: Deprecation): string[] {
+  return Object.entries(links)
+    .filter(([, url]) => url !== undefined)
+    .map(([relation, url]) => `<${url}>; rel="${relation}"`)
+}
+
 function earliest(dates: Array<Date | undefined>): number | undefined {
-  const times = dates.flatMap((date) => date?.getTime() ?? [])
+  const times = dates.filter((date) => date !== undefined).map((date) => date.getTime())
   return times.length === 0 ? undefined : Math.min(...times)
 }

@@ -2,15 +2,21 @@ import { channel } from 'node:diagnostics_channel'
 import { finished } from 'node:stream'
 import type { FastifyReply, RouteOptions } from 'fastify'
 import type { RequestMessage } from '../../../types/plugin.js'
-import { versionIn, type MountedUrl, type RequestState } from '../request-state.js'
+import type { MountedUrl, RequestState } from '../request-state.js'
 import type { Runtime } from '../runtime.js'
+import { versionIn } from '../selection/selector.js'
+
+export type LoggerFactory = RouteOptions['childLoggerFactory']
 
 const requests = channel('fastify-laniakea.request')
 
 /** Publishes the request when its reply has ended or its client has left, if anyone listens. */
-export function watchUsage(state: RequestState, reply: FastifyReply): void {
+export function publishWhenDone(
+  reply: FastifyReply,
+  state: RequestState,
+  { route }: MountedUrl
+): void {
   if (!requests.hasSubscribers || !state.startWatching()) return
-  const { route } = state.mountedUrl!
   finished(reply.raw, () => {
     const message: RequestMessage = {
       version: state.selected?.name,
@@ -22,25 +28,28 @@ export function watchUsage(state: RequestState, reply: FastifyReply): void {
   })
 }
 
-/** Puts the version on every log line, "incoming request" included. Nothing where the app has no logger. */
+/** Puts the version on every log line, "incoming request" included. Nothing if nothing is logged. */
 export function createLoggerFactory(
   { selector }: Runtime,
   { route: { scope }, inPath }: MountedUrl,
-  own: RouteOptions['childLoggerFactory']
-): RouteOptions['childLoggerFactory'] {
-  // The logger that Fastify uses in place of none is its own child.
-  if (own === undefined && scope.log.child({}) === scope.log) return undefined
+  routesOwn: LoggerFactory
+): LoggerFactory {
+  // Without a logger, Fastify uses a stand-in that is its own child.
+  const hasLogger = scope.log.child({}) !== scope.log
+  if (!hasLogger && routesOwn === undefined) return undefined
+
   return function logInVersion(logger, bindings, options, request) {
     const version = versionIn(selector.select(request, inPath))
-    // The bindings are this request's own, and a copy costs more than all the rest.
+    // Fastify makes `bindings` anew for each request, so they need no copy.
     if (version !== undefined) bindings.apiVersion = version.name
-    return (own ?? scope.childLoggerFactory).call(this, logger, bindings, options, request)
+    const factory = routesOwn ?? scope.childLoggerFactory
+    return factory.call(this, logger, bindings, options, request)
   }
 }
 
 /** A pinned version is not known when the request's logger is made. */
-export function logPinnedVersion({ request, selected }: RequestState, reply: FastifyReply): void {
-  if (selected !== undefined) {
-    reply.log = request.log = request.log.child({ apiVersion: selected.name })
-  }
+export function logPinnedVersion(reply: FastifyReply, { request, selected }: RequestState): void {
+  if (selected === undefined) return
+  request.log = request.log.child({ apiVersion: selected.name })
+  reply.log = request.log
 }

@@ -1,113 +1,155 @@
-import type { FastifyInstance, HTTPMethods } from 'fastify'
+// The router constraint through which a versioned route takes a request, or leaves it to others.
+import type { FastifyInstance, HTTPMethods, RouteOptions } from 'fastify'
 import type { RawRequest } from '../selection/sources.js'
 
 export const CONSTRAINT = 'laniakea'
 
 /**
- * `'elsewhere'`: the URL is this route's, but the request's version does not have it.
- * `'last'`: only if no other route, versioned or not, takes the request.
+ * Whether a route takes a request whose URL fits its pattern.
+ * - `'to-refuse'`: its version lacks the route. The route takes it and answers 404 or 410, unless
+ *   the version has another route for the URL.
+ * - `'as-last-resort'`: only if no other route takes it, versioned or not.
  */
-export type Match = 'yes' | 'no' | 'elsewhere' | 'last'
+export type Match = 'yes' | 'no' | 'to-refuse' | 'as-last-resort'
 
-let rules = 0
+interface RuleOptions {
+  /** What `printRoutes` shows. */
+  readonly label: string
+  readonly inPath: boolean
+  readonly hasCustomConstraint: boolean
+  match(request: RawRequest): Match
+  /** For `findRoute`, which has a URL but no request: whether some version is served there. */
+  servesUrl(url: string): boolean
+}
 
 /**
- * The router constraint of one URL of a versioned route. One rule stands for a whole range of versions,
+ * The value of the constraint on one URL of a route. It stands for a whole range of versions,
  * because the router allows only 31 constrained handlers on a path.
  */
 export class Rule {
-  // The router compares constraints by their public fields, and takes equal ones for a duplicate route.
-  readonly id = rules++
+  readonly inPath: boolean
+  readonly hasCustomConstraint: boolean
+  // The router takes equal constraints for a duplicate route. These functions make each rule unique.
+  readonly match: RuleOptions['match']
+  readonly servesUrl: RuleOptions['servesUrl']
   readonly #label: string
-  readonly #match: (request: RawRequest) => Match
 
-  constructor(label: string, match: (request: RawRequest) => Match) {
-    this.#label = label
-    this.#match = match
+  constructor(options: RuleOptions) {
+    this.inPath = options.inPath
+    this.hasCustomConstraint = options.hasCustomConstraint
+    this.match = options.match
+    this.servesUrl = options.servesUrl
+    this.#label = options.label
   }
 
-  match(request: RawRequest): Match {
-    return this.#match(request)
-  }
-
-  /** What `printRoutes` shows. */
   toJSON(): string {
     return this.#label
   }
 }
 
-/** A second walk through the router, which asks what else would serve the request. */
-class Probe {
-  readonly request: RawRequest
-  foundVersioned = false
-  foundAny = false
+/** Given to `findRoute` as the constraint's value, it decides on each rule that the router meets. */
+export interface RuleFilter {
+  accepts(rule: Rule): boolean
+}
 
-  constructor(request: RawRequest) {
-    this.request = request
-  }
+export function withRule(
+  constraints: RouteOptions['constraints'],
+  rule: Rule
+): RouteOptions['constraints'] {
+  // The router tests constraints in order. `findOtherRoute` must meet the rule before one that fails.
+  if (rule.hasCustomConstraint) return { [CONSTRAINT]: rule, ...constraints }
+  return { ...constraints, [CONSTRAINT]: rule }
 }
 
 export function addConstraint(app: FastifyInstance): void {
   if (app.hasConstraintStrategy(CONSTRAINT)) return
-
-  function probe(request: RawRequest): Probe {
-    const { method, url = '', headers } = request
-    const probe = new Probe(request)
-    const version = app.hasConstraintStrategy('version') ? headers['accept-version'] : undefined
-    const constraints = {
-      [CONSTRAINT]: probe,
-      host: headers.host ?? headers[':authority'],
-      version
-    }
-    probe.foundAny =
-      app.findRoute({ method: method as HTTPMethods, url, constraints: constraints as never }) !==
-      null
-    return probe
-  }
-
-  // The router stores a bit mask of handlers under each rule, then asks for the mask that fits a request.
-  function storage(): {
-    get(key: Rule | Probe | RawRequest): number
-    set(rule: Rule, mask: number): void
-  } {
-    const entries: Array<{ rule: Rule; mask: number }> = []
-    return {
-      set(rule, mask) {
-        entries.push({ rule, mask })
-      },
-      get(key) {
-        // A request's long chain of prototypes makes `instanceof` slow.
-        const isRequest = 'headers' in key
-        if (!isRequest && key instanceof Rule) {
-          return entries.find(({ rule }) => rule === key)?.mask ?? 0
-        }
-        const request = isRequest ? key : key.request
-        let matching = 0
-        let elsewhere = 0
-        let last = 0
-        for (const { rule, mask } of entries) {
-          const match = rule.match(request)
-          if (match === 'yes') matching |= mask
-          else if (match === 'elsewhere') elsewhere |= mask
-          else if (match === 'last') last |= mask
-        }
-        if (!isRequest) {
-          key.foundVersioned ||= matching !== 0
-          return matching
-        }
-        if (matching !== 0 || (elsewhere | last) === 0) return matching
-        const { foundVersioned, foundAny } = probe(request)
-        if (elsewhere !== 0) return foundVersioned && foundAny ? 0 : elsewhere
-        return foundAny ? 0 : last
-      }
-    }
-  }
-
-  // Deriving hands on the request untouched, so that routes without a rule pay for no parsing.
-  // The router's types know string constraints only.
-  app.addConstraintStrategy({
+  const strategy = {
     name: CONSTRAINT,
-    storage,
+    storage: () => new RuleStore(app),
+    // The request is handed on unread, so that routes without a rule pay for no parsing.
     deriveConstraint: (request: RawRequest) => request
-  } as never)
+  }
+  // The router's types know string constraints only.
+  app.addConstraintStrategy(strategy as never)
+}
+
+/** The rules on one method and path. The router names a set of handlers by a bit mask. */
+class RuleStore {
+  readonly #app: FastifyInstance
+  readonly #entries: Array<{ rule: Rule; mask: number }> = []
+
+  constructor(app: FastifyInstance) {
+    this.#app = app
+  }
+
+  set(rule: Rule, mask: number): void {
+    this.#entries.push({ rule, mask })
+  }
+
+  /** The router asks by request when it routes one, and by rule while it fills the store. */
+  get(key: RawRequest | Rule | RuleFilter): number {
+    // A request comes first, and not by `instanceof`, which is slow on its long chain of prototypes.
+    if ('headers' in key) return this.#maskForRequest(key)
+    if (key instanceof Rule) return this.#maskWhere((rule) => rule === key)
+    return this.#maskWhere((rule) => key.accepts(rule))
+  }
+
+  #maskWhere(isWanted: (rule: Rule) => boolean): number {
+    let wanted = 0
+    for (const { rule, mask } of this.#entries) {
+      if (isWanted(rule)) wanted |= mask
+    }
+    return wanted
+  }
+
+  #maskForRequest(request: RawRequest): number {
+    let serving = 0
+    let refusing = 0
+    let lastResorts = 0
+    for (const { rule, mask } of this.#entries) {
+      const match = rule.match(request)
+      if (match === 'yes') serving |= mask
+      else if (match === 'to-refuse') refusing |= mask
+      else if (match === 'as-last-resort') lastResorts |= mask
+    }
+    if (serving !== 0) return serving
+    if (refusing === 0 && lastResorts === 0) return 0
+
+    // With no handler from this path, the router goes on to the next one that fits the URL.
+    const otherRoute = findOtherRoute(this.#app, request)
+    if (otherRoute === 'versioned') return 0
+    if (refusing !== 0) return refusing
+    return otherRoute === 'unversioned' ? 0 : lastResorts
+  }
+}
+
+/** Walks the router a second time, to learn what kind of route would serve the request. */
+function findOtherRoute(
+  app: FastifyInstance,
+  request: RawRequest
+): 'versioned' | 'unversioned' | undefined {
+  const { method, url = '', headers } = request
+  const accepted: Rule[] = []
+  const filter: RuleFilter = {
+    accepts(rule) {
+      const serves = rule.match(request) === 'yes'
+      if (serves) accepted.push(rule)
+      return serves
+    }
+  }
+  const constraints = {
+    [CONSTRAINT]: filter,
+    host: headers.host ?? headers[':authority'],
+    version: app.hasConstraintStrategy('version') ? headers['accept-version'] : undefined
+  }
+  const found = app.findRoute({
+    method: method as HTTPMethods,
+    url,
+    constraints: constraints as never
+  })
+
+  // Only the router can derive a constraint of the app's own, so such a route gets its chance there.
+  if (accepted.some((rule) => rule.hasCustomConstraint)) return 'versioned'
+  if (found === null) return undefined
+  return accepted.length > 0 ? 'versioned' : 'unversioned'
 }

@@ -1,3 +1,4 @@
+// The hooks that the plugin puts on each URL of a versioned route.
 import type {
   FastifyReply,
   onRequestHookHandler,
@@ -7,105 +8,115 @@ import type {
 import { RouteGone, VersionGone } from '../../errors/lifecycle.js'
 import { isGone, isPastSunset } from '../../versions/lifecycle.js'
 import { listNames, type Version } from '../../versions/versions.js'
+import { logPinnedVersion, publishWhenDone } from '../lifecycle/usage.js'
+import { moveResponseHeaders, setVersionHeaders } from '../lifecycle/version-headers.js'
 import { hasErrorFormat } from '../replies/errors/formats.js'
 import { callNotFoundInFormat } from '../replies/errors/replies.js'
-import { setVersionHeaders, takeVersionHeaders } from '../lifecycle/version-headers.js'
-import { enter, type MountedUrl, type RequestState } from '../request-state.js'
-import type { Runtime } from '../runtime.js'
+import { stateOf, type MountedUrl, type RequestState } from '../request-state.js'
+import type { Route, Runtime } from '../runtime.js'
 import { isPreflight } from '../selection/selector.js'
-import { logPinnedVersion, watchUsage } from '../lifecycle/usage.js'
+import { quoteRoutedUrl } from '../urls/strip-version.js'
+import { hasParameter } from '../urls/text.js'
+import { Params, withoutVersionParameter } from './version-parameter.js'
 
-/** The name under which the router captures the version segment. */
-export const VERSION_PARAMETER = 'apiVersion'
+type Done = (error?: Error) => void
 
-/** Lets a request go on, or answers it: with the client's mistake, with 410, or with the app's 404 if its version lacks the route. */
-function admit(state: RequestState, reply: FastifyReply, done: (error?: Error) => void): void {
-  const { selection, runtime } = state
-  const { route, inPath } = state.mountedUrl!
-  setVersionHeaders(reply, state)
-  if (selection === undefined || selection instanceof Error) return done(selection)
+/** The route's first `onRequest` hook. */
+export function createSelectHook(runtime: Runtime, url: MountedUrl): onRequestHookHandler {
+  const { inPath } = url
+  const hasOwnParams = hasParameter(url.route.url)
 
-  // A browser shows its script the 410 only if the preflight succeeds. Outside the path, a preflight cannot name its version.
-  const isAsking = isPreflight(state.request.raw)
-  if (isAsking && (!inPath || route.versions!.has(selection))) return done()
-
-  if (hasErrorFormat(runtime, selection)) reply.callNotFound = callNotFoundInFormat
-  if (isGone(selection, runtime.clock) && !isAsking) return done(goneError(runtime, selection))
-  if (!route.versions!.has(selection)) return reply.callNotFound()
-  if (route.deprecation === undefined || !isPastSunset(route.deprecation, runtime.clock)) {
-    return done()
-  }
-  done(new RouteGone(route.label, route.deprecation.sunset!.toISOString()))
-}
-
-function goneError({ selector }: Runtime, gone: Version): Error {
-  const offered = selector.offered()
-  const newer = offered.filter((version) => version.index > gone.index)
-  const targets = newer.length > 0 ? newer : offered
-  const error = new VersionGone(
-    gone.name,
-    gone.retired ? 'is retired' : `reached its sunset on ${gone.sunset!.toISOString()}`,
-    targets.length === 0
-      ? 'No version is served any more'
-      : `Move to ${targets.length > 1 ? 'one of ' : ''}${listNames(targets)}`
-  )
-  return Object.assign(error, { meta: { versions: targets.map(({ name }) => name) } })
-}
-
-/** Inherits nothing, as the router's own do. */
-class Params {
-  [name: string]: unknown
-}
-Object.setPrototypeOf(Params.prototype, null)
-Reflect.deleteProperty(Params.prototype, 'constructor')
-
-/** A copy is far cheaper than `delete`. */
-function withoutVersion(captured: Params): Params {
-  const params = new Params()
-  for (const name in captured) if (name !== VERSION_PARAMETER) params[name] = captured[name]
-  return params
-}
-
-export function createSelectHook(runtime: Runtime, mountedUrl: MountedUrl): onRequestHookHandler {
-  const hasOwnParams = /[:*]/.test(mountedUrl.route.url)
   return function selectVersion(request, reply, done) {
-    if (mountedUrl.inPath) {
-      request.params = hasOwnParams ? withoutVersion(request.params as Params) : new Params()
+    if (inPath) {
+      const captured = request.params as Params
+      request.params = hasOwnParams ? withoutVersionParameter(captured) : new Params()
     }
-    const state = enter(runtime, request, mountedUrl)
-    watchUsage(state, reply)
-    admit(state, reply, done)
+    const state = stateOf(runtime, request, url)
+    publishWhenDone(reply, state, url)
+    admit(reply, state, url, done)
   }
 }
 
 /** `preParsing` is the first stage after all `onRequest` hooks, and so after authentication. */
-export function createPinHook(runtime: Runtime, mountedUrl: MountedUrl): preParsingHookHandler {
+export function createPinHook(
+  runtime: Runtime,
+  url: MountedUrl
+): preParsingHookHandler | undefined {
   const { selector } = runtime
+  const { pin } = selector.options
+  if (pin === undefined || url.inPath) return undefined
+
+  const applyPin = async (reply: FastifyReply, state: RequestState, done: Done): Promise<void> => {
+    const pinned = await pin.call(selector.options, state.request)
+    // A handler timeout may have answered in the meantime.
+    if (reply.sent) return
+    state.selection = selector.selectPinned(pinned)
+    logPinnedVersion(reply, state)
+    admit(reply, state, url, done)
+  }
+
   return function pinVersion(request, reply, _payload, done) {
-    const state = enter(runtime, request, mountedUrl)
+    const state = stateOf(runtime, request, url)
     if (state.selection !== undefined) return done()
-    new Promise<string | null | undefined>((resolve) => resolve(selector.options.pin!(request)))
-      .then((pin) => {
-        // A handler timeout may have answered in the meantime.
-        if (reply.sent) return
-        state.selection = selector.pinned(pin)
-        logPinnedVersion(state, reply)
-        admit(state, reply, done)
-      })
-      .catch((error) => done(error ?? new Error('select.pin failed')))
+    applyPin(reply, state, done).catch((error) => done(error ?? new Error('select.pin failed')))
   }
 }
 
-/** Covers replies that an earlier hook sent, and headers that the handler overwrote. */
-export function createHeadersHook(runtime: Runtime, mountedUrl: MountedUrl): onSendHookHandler {
+/** The route's last `onSend` hook. An earlier hook may have answered, or overwritten a header. */
+export function createHeadersHook(runtime: Runtime, url: MountedUrl): onSendHookHandler {
+  const isStripped = url.inPath && runtime.selector.stripsVersion
+
   return function nameVersion(request, reply, payload, done) {
-    const state = enter(runtime, request, mountedUrl)
-    watchUsage(state, reply)
-    const sent =
-      typeof payload === 'object' && payload !== null
-        ? takeVersionHeaders(reply, payload)
-        : undefined
-    setVersionHeaders(reply, state)
-    done(null, sent)
+    const state = stateOf(runtime, request, url)
+    publishWhenDone(reply, state, url)
+    let body = moveResponseHeaders(reply, payload)
+    setVersionHeaders(reply, state, url)
+    if (isStripped && reply.statusCode === 404 && typeof body === 'string') {
+      body = quoteRoutedUrl(body, request.raw)
+    }
+    done(null, body)
   }
+}
+
+/** Lets a request go on, or answers it: with 400, with 410, or with the app's 404. */
+function admit(reply: FastifyReply, state: RequestState, url: MountedUrl, done: Done): void {
+  const { runtime, selection, selected: version } = state
+  const { route, inPath } = url
+  setVersionHeaders(reply, state, url)
+  // Without a version, the request has an error or still waits for `pin`.
+  if (version === undefined) return done(selection instanceof Error ? selection : undefined)
+
+  // A browser shows its script a 410 only if the preflight has succeeded.
+  const isPreflightRequest = isPreflight(state.request.raw)
+  const hasRoute = route.versions.has(version)
+  // Outside the path, a preflight cannot name the version that it asks about.
+  if (isPreflightRequest && (hasRoute || !inPath)) return done()
+
+  if (hasErrorFormat(runtime, version)) reply.callNotFound = callNotFoundInFormat
+  if (!isPreflightRequest && isGone(version, runtime.clock)) {
+    return done(versionGoneError(runtime, version))
+  }
+  if (!hasRoute) return reply.callNotFound()
+  done(routeGoneError(runtime, route))
+}
+
+function versionGoneError({ selector }: Runtime, gone: Version): Error {
+  const available = selector.available()
+  const newer = available.filter((version) => version.index > gone.index)
+  const successors = newer.length > 0 ? newer : available
+  const reason = gone.retired ? 'is retired' : `reached its sunset on ${gone.sunset?.toISOString()}`
+  const error = new VersionGone(gone.name, reason, adviseMoveTo(successors))
+  return Object.assign(error, { meta: { versions: successors.map(({ name }) => name) } })
+}
+
+function adviseMoveTo(successors: Version[]): string {
+  if (successors.length === 0) return 'No version is served any more'
+  if (successors.length === 1) return `Move to ${listNames(successors)}`
+  return `Move to one of ${listNames(successors)}`
+}
+
+/** Nothing until the route's own sunset. */
+function routeGoneError({ clock }: Runtime, { label, deprecation }: Route): Error | undefined {
+  if (deprecation?.sunset === undefined || !isPastSunset(deprecation, clock)) return undefined
+  return new RouteGone(label, deprecation.sunset.toISOString())
 }

@@ -6,7 +6,7 @@ export interface MediaRange {
   parameters: Map<string, string>
 }
 
-/** The ranges of an `Accept` header (RFC 9110, 12.5.1), best first, without those that it rules out by `q=0`. */
+/** The ranges of an `Accept` header (RFC 9110, 12.5.1), best first, without those of `q=0`. */
 export function parseAccept(header: string): MediaRange[] {
   return splitOutsideQuotes(header, ',')
     .map(parseRange)
@@ -19,12 +19,10 @@ function parseRange(text: string): MediaRange {
   const parameters = new Map<string, string>()
   for (const pair of pairs) {
     const equals = pair.indexOf('=')
-    if (equals > 0) {
-      parameters.set(
-        pair.slice(0, equals).trim().toLowerCase(),
-        unquote(pair.slice(equals + 1).trim())
-      )
-    }
+    if (equals <= 0) continue
+    const name = pair.slice(0, equals).trim().toLowerCase()
+    const value = pair.slice(equals + 1).trim()
+    parameters.set(name, unquote(value))
   }
   const quality = Number.parseFloat(parameters.get('q') ?? '1')
   return {
@@ -35,9 +33,8 @@ function parseRange(text: string): MediaRange {
 }
 
 function unquote(value: string): string {
-  return value.length > 1 && value.startsWith('"') && value.endsWith('"')
-    ? value.slice(1, -1).replace(/\\(.)/g, '$1')
-    : value
+  const isQuoted = value.length > 1 && value.startsWith('"') && value.endsWith('"')
+  return isQuoted ? value.slice(1, -1).replace(/\\(.)/g, '$1') : value
 }
 
 function splitOutsideQuotes(text: string, separator: string): string[] {

@@ -1,101 +1,133 @@
 import { InvalidOptions } from '../../errors/core.js'
 import { UnknownVersion, VersionConflict, VersionRequired } from '../../errors/routing.js'
 import { isGone } from '../../versions/lifecycle.js'
-import { assertKnownOptions } from '../../versions/options.js'
 import { listNames, type Version, type Versions } from '../../versions/versions.js'
 import type { SelectOptions } from '../../../types/plugin.js'
-import {
-  createSources,
-  findByNearestDate,
-  isToken,
-  type FindVersion,
-  type RawRequest,
-  type Source
-} from './sources.js'
-import { countSegments, segmentAt } from '../urls/text.js'
+import type { PathReader } from '../urls/path-reader.js'
+import { routedUrlOf } from '../urls/strip-version.js'
+import { countSegments } from '../urls/text.js'
+import { findByNearestDate } from './nearest-date.js'
+import { assertSelectOptions } from './options.js'
+import { createSources, type FindVersion, type RawRequest, type Source } from './sources.js'
 
-/** The version, the client's mistake, or nothing yet because `pin` has still to run. */
+/** The version, the reason why there is none, or nothing yet because `pin` has still to run. */
 export type Selection = Version | Error | undefined
+
+interface SelectorContext {
+  readonly versions: Versions
+  /** The prefix of the plugin's scope, which comes before the version in a path. */
+  readonly prefix: string
+  readonly paths: PathReader
+  readonly clock: () => number
+}
+
+const DEFAULT_PIN_HEADERS = ['Authorization', 'Cookie']
+const MAX_QUOTED_LENGTH = 64
 
 /** Works out which version a request asks for. */
 export class Selector {
   readonly options: SelectOptions
-  /** Whether routes are served with a version segment, and without one. */
+  /** Whether routes are served with a version in the path: `/v2/users`. */
   readonly servesPath: boolean
+  /** Whether routes are served without one: `/users`. */
   readonly servesBare: boolean
+  /** Whether hooks see a path without its version. */
+  readonly stripsVersion: boolean
   /** How many path segments come before the version. */
   readonly depth: number
+  /** The request headers in which a version can be named. */
+  readonly sourceHeaders: readonly string[]
   readonly #versions: Versions
+  readonly #paths: PathReader
+  readonly #clock: () => number
   readonly #sources: Source[]
   readonly #find: FindVersion
   #lastUrl = ''
-  #lastInPath: Version | undefined
-  readonly #clock: () => number
+  #versionInLastUrl: Version | undefined
 
-  constructor(versions: Versions, options: SelectOptions, prefix: string, clock: () => number) {
+  constructor(options: SelectOptions, { versions, prefix, paths, clock }: SelectorContext) {
     assertSelectOptions(options)
     this.options = options
     this.#versions = versions
+    this.#paths = paths
     this.#clock = clock
     this.#find =
       options.nearestDate === true
         ? findByNearestDate(versions)
         : (text) => versions.findLoosely(text)
     this.#sources = createSources(options, this.#find)
-    this.servesPath = options.path === true
-    this.servesBare = this.#sources.length > 0 || options.pin !== undefined
+    this.sourceHeaders = this.#sources.flatMap((source) => source.vary)
+
+    const isPathOptional = options.path === 'optional'
+    const hasOtherSource = this.#sources.length > 0 || options.pin !== undefined
+    this.servesPath = options.path === true || isPathOptional
+    this.servesBare = hasOtherSource || isPathOptional
+    this.stripsVersion = this.servesPath && options.stripVersion === true
+    this.depth = countSegments(prefix)
+
     if (!this.servesPath && !this.servesBare) {
       throw new InvalidOptions(
-        'select needs at least one of path, header, query, mediaType and pin'
+        'select needs at least one of path, header, query, mediaType, custom and pin'
       )
     }
-    this.depth = countSegments(prefix)
+    if (isPathOptional && !hasOtherSource && versions.default === undefined) {
+      throw new InvalidOptions(
+        'select.path: "optional" needs a default version for URLs without one. Set default in defineApi'
+      )
+    }
   }
 
-  /** The request headers that can change the outcome. */
+  /** The request headers that can change the outcome, each once. */
   varyFor(inPath: boolean): string[] {
-    const { pin, pinHeaders = ['Authorization', 'Cookie'] } = this.options
-    return [
-      ...this.#sources.flatMap((source) => source.header ?? []),
-      ...(pin === undefined || inPath ? [] : pinHeaders)
-    ]
+    const { pin, pinHeaders = DEFAULT_PIN_HEADERS } = this.options
+    const isPinned = pin !== undefined && !inPath
+    const names = isPinned ? [...this.sourceHeaders, ...pinHeaders] : this.sourceHeaders
+    const lowerCase = names.map((name) => name.toLowerCase())
+    return names.filter((name, index) => lowerCase.indexOf(name.toLowerCase()) === index)
   }
 
-  inPath(request: RawRequest): Version | undefined {
+  /** The version that a URL names in its path, if the path is a source. */
+  versionInPath(url = ''): Version | undefined {
     // The router, the logger and the first hook ask about the same URL in turn.
-    const { url = '' } = request
     if (url !== this.#lastUrl) {
-      this.#lastInPath = this.#versions.find(segmentAt(url, this.depth))
+      this.#versionInLastUrl = this.versionOfSegment(this.#paths.segmentAt(url, this.depth))
       this.#lastUrl = url
     }
-    return this.#lastInPath
+    return this.#versionInLastUrl
   }
 
+  versionOfSegment(segment: string): Version | undefined {
+    if (!this.servesPath) return undefined
+    if (this.#paths.options.caseSensitive) return this.#versions.find(segment)
+    return this.#versions.findInAnyCase(segment)
+  }
+
+  /** `inPath` says whether the request came to a URL that has a version segment. */
   select(request: RawRequest, inPath: boolean): Selection {
-    const named = this.named(request, inPath)
+    const named = this.namedBy(request, inPath)
     if (named !== undefined) return named
     // A browser's preflight carries neither the version header nor credentials.
     if (isPreflight(request)) return this.#versions.current
-    return this.options.pin === undefined ? this.#unnamed() : undefined
+    return this.options.pin === undefined ? this.#defaultVersion() : undefined
   }
 
-  /** What the request itself says, if anything. */
-  named(request: RawRequest, inPath: boolean): Version | Error | undefined {
-    let named = inPath ? this.inPath(request) : undefined
+  /** What the request itself says, if anything. All its sources must agree. */
+  namedBy(request: RawRequest, inPath: boolean): Version | Error | undefined {
+    let named = inPath ? this.versionInPath(routedUrlOf(request)) : undefined
     let namedIn = 'the path'
     for (const source of this.#sources) {
-      for (const text of source.read(request)) {
+      const texts = source.read(request)
+      if (texts instanceof Error) return texts
+      for (const text of texts) {
         const version = this.#find(text)
         if (version === undefined) {
           if (text.trim() === '') continue
-          return this.#unknown(text, source.label)
+          return this.#unknownVersion(text, source.label)
         }
         if (named !== undefined && named !== version) {
-          return new VersionConflict(
-            `${named.name} in ${namedIn}`,
-            `${version.name} in ${source.label}`,
-            listNames(this.offered())
-          )
+          const first = `${named.name} in ${namedIn}`
+          const second = `${version.name} in ${source.label}`
+          return new VersionConflict(first, second, listNames(this.available()))
         }
         named = version
         namedIn = source.label
@@ -105,61 +137,36 @@ export class Selector {
   }
 
   /** The outcome once `pin` has answered. */
-  pinned(text: string | null | undefined): Version | Error {
-    if (text === undefined || text === null || text === '') return this.#unnamed()
-    return this.#find(String(text)) ?? this.#unknown(String(text), 'the pin of the account')
+  selectPinned(pin: string | null | undefined): Version | Error {
+    const text = String(pin ?? '')
+    if (text === '') return this.#defaultVersion()
+    return this.#find(text) ?? this.#unknownVersion(text, 'the pin of the account')
   }
 
   /** The versions that a client can move to now. */
-  offered(): Version[] {
+  available(): Version[] {
     return this.#versions.all.filter((version) => !version.draft && !isGone(version, this.#clock))
   }
 
-  #unnamed(): Version | Error {
-    const places = [
-      ...(this.servesPath ? ['the path'] : []),
-      ...this.#sources.map((source) => source.label)
-    ]
-    return (
-      this.#versions.default ??
-      new VersionRequired(
-        places.join(' or ') || 'the settings of the account',
-        listNames(this.offered())
-      )
-    )
+  #defaultVersion(): Version | Error {
+    if (this.#versions.default !== undefined) return this.#versions.default
+    const places = this.#sources.map((source) => source.label)
+    if (this.servesPath) places.unshift('the path')
+    if (places.length === 0) places.push('the settings of the account')
+    return new VersionRequired(places.join(' or '), listNames(this.available()))
   }
 
-  #unknown(text: string, place: string): Error {
-    return new UnknownVersion(text.trim().slice(0, 64), place, listNames(this.offered()))
+  #unknownVersion(text: string, place: string): Error {
+    const quoted = text.trim().slice(0, MAX_QUOTED_LENGTH)
+    return new UnknownVersion(quoted, place, listNames(this.available()))
   }
 }
 
-function assertSelectOptions(options: SelectOptions): void {
-  assertKnownOptions('select', options, [
-    'path',
-    'header',
-    'query',
-    'mediaType',
-    'pin',
-    'pinHeaders',
-    'nearestDate'
-  ])
-  const { pin, pinHeaders = [] } = options
-  for (const name of ['path', 'nearestDate'] as const) {
-    if (typeof (options[name] ?? false) !== 'boolean') {
-      throw new InvalidOptions(`select.${name} must be true or false`)
-    }
-  }
-  if (pin !== undefined && typeof pin !== 'function') {
-    throw new InvalidOptions('select.pin must be a function of the request')
-  }
-  if (!Array.isArray(pinHeaders) || !pinHeaders.every(isToken)) {
-    throw new InvalidOptions('select.pinHeaders must be a list of header names')
-  }
+export function versionIn(selection: Selection): Version | undefined {
+  return selection instanceof Error ? undefined : selection
 }
 
 export function isPreflight(request: RawRequest): boolean {
-  return (
-    request.method === 'OPTIONS' && request.headers['access-control-request-method'] !== undefined
-  )
+  if (request.method !== 'OPTIONS') return false
+  return request.headers['access-control-request-method'] !== undefined
 }

@@ -1,73 +1,58 @@
-import type { IncomingHttpHeaders } from 'node:http'
-import { InvalidOptions } from '../../errors/core.js'
-import { isDay } from '../../versions/lifecycle.js'
-import { assertKnownOptions } from '../../versions/options.js'
-import type { Version, Versions } from '../../versions/versions.js'
+import type { IncomingMessage } from 'node:http'
+import { VersionNotRead } from '../../errors/routing.js'
+import type { Version } from '../../versions/versions.js'
 import type { SelectOptions } from '../../../types/plugin.js'
-import { parseAccept } from './accept.js'
+import { parseAccept, type MediaRange } from './accept.js'
 
-/** As much of a request as exists while the router still looks for its route. */
-export interface RawRequest {
-  readonly method?: string
-  readonly url?: string
-  readonly headers: IncomingHttpHeaders
-}
+/** Node's request. Fastify's does not exist yet while the router looks for a route. */
+export type RawRequest = IncomingMessage
 
 /** A place outside the path where a request can name its version. */
 export interface Source {
   /** For errors: "the Api-Version header". */
   readonly label: string
-  /** The request header that it reads. */
-  readonly header?: string
+  /** The request headers that it reads. */
+  readonly vary: readonly string[]
   /** What the request says there. A repeated header or parameter can say several things. */
-  read(request: RawRequest): readonly string[]
+  read(request: RawRequest): readonly string[] | Error
 }
 
 export type FindVersion = (text: string) => Version | undefined
 
 const NOTHING: readonly string[] = []
 
-/** Whether the value can name a header or a parameter (RFC 9110, 5.6.2). */
-export function isToken(value: unknown): boolean {
-  return typeof value === 'string' && /^[\w!#$%&'*+.^`|~-]+$/.test(value)
-}
+// JSON itself, and the wildcards that include it.
+const JSON_RANGE = /[/+]json$|^(\*|application)\/\*$/
 
-export function createSources(
-  { header, query, mediaType }: SelectOptions,
-  find: FindVersion
-): Source[] {
+export function createSources(options: SelectOptions, find: FindVersion): Source[] {
+  const { header, query, mediaType = false, custom } = options
   const sources: Source[] = []
   if (header !== undefined) sources.push(headerSource(header))
   if (query !== undefined) sources.push(querySource(query))
-  if (mediaType !== undefined && mediaType !== false) {
-    sources.push(mediaTypeSource(mediaType === true ? {} : mediaType, find))
-  }
+  if (mediaType !== false) sources.push(mediaTypeSource(mediaType === true ? {} : mediaType, find))
+  if (custom !== undefined) sources.push(customSource(custom))
   return sources
 }
 
 function headerSource(name: string): Source {
-  if (!isToken(name)) {
-    throw new InvalidOptions('select.header must be the name of a header, such as "api-version"')
-  }
   const key = name.toLowerCase()
-  const header = key.replace(/\b[a-z]/g, (letter) => letter.toUpperCase())
+  const capitalized = key.replace(/\b[a-z]/g, (letter) => letter.toUpperCase())
   return {
-    label: `the ${header} header`,
-    header,
+    label: `the ${capitalized} header`,
+    vary: [capitalized],
     read({ headers }) {
       const value = headers[key]
       if (value === undefined) return NOTHING
-      return typeof value === 'string' && !value.includes(',') ? [value] : String(value).split(',')
+      const text = String(value)
+      return text.includes(',') ? text.split(',') : [text]
     }
   }
 }
 
 function querySource(name: string): Source {
-  if (typeof name !== 'string' || name === '') {
-    throw new InvalidOptions('select.query must be the name of a parameter, such as "version"')
-  }
   return {
     label: `the ${name} query parameter`,
+    vary: [],
     read({ url = '' }) {
       const start = url.indexOf('?')
       return start < 0 ? NOTHING : new URLSearchParams(url.slice(start)).getAll(name)
@@ -76,59 +61,61 @@ function querySource(name: string): Source {
 }
 
 function mediaTypeSource(
-  options: { vendor?: string; parameter?: string },
+  { vendor, parameter = 'version' }: { vendor?: string; parameter?: string },
   find: FindVersion
 ): Source {
-  assertKnownOptions('select.mediaType', options, ['vendor', 'parameter'])
-  const { vendor, parameter = 'version' } = options
-  if (!isToken(parameter) || !isToken(vendor ?? 'none')) {
-    throw new InvalidOptions(
-      'select.mediaType takes plain words, such as { vendor: "shop", parameter: "version" }'
-    )
-  }
-  const key = parameter.toLowerCase()
+  const parameterName = parameter.toLowerCase()
   const vendorPrefix = vendor === undefined ? undefined : `application/vnd.${vendor.toLowerCase()}.`
+  const isVersion = (text: string): boolean => find(text) !== undefined
+
+  function inVendorType({ type }: MediaRange): string {
+    if (vendorPrefix === undefined || !type.startsWith(vendorPrefix)) return ''
+    return type.slice(vendorPrefix.length).replace(/\+.*/, '')
+  }
+
+  function inParameter({ type, parameters }: MediaRange): string {
+    const text = parameters.get(parameterName) ?? ''
+    // Another type may have its own use for the name: browsers accept `signed-exchange;v=b3`.
+    return JSON_RANGE.test(type) || isVersion(text) ? text : ''
+  }
+
   return {
     label: 'the Accept header',
-    header: 'Accept',
+    vary: ['Accept'],
     read({ headers: { accept } }) {
       if (accept === undefined || accept === '*/*' || accept === 'application/json') return NOTHING
-      const offers = parseAccept(accept)
-        .map(({ type, parameters }) =>
-          [
-            vendorPrefix !== undefined && type.startsWith(vendorPrefix)
-              ? type.slice(vendorPrefix.length).split('+')[0]!
-              : '',
-            parameters.get(key) ?? ''
-          ].filter((text) => text !== '')
-        )
+      const preferences = parseAccept(accept)
+        .map((range) => [inVendorType(range), inParameter(range)].filter((text) => text !== ''))
         .filter((texts) => texts.length > 0)
-      // A list states preferences: the best one that exists wins.
-      return (
-        offers.find((texts) => texts.every((text) => find(text) !== undefined)) ??
-        offers[0] ??
-        NOTHING
-      )
+      // The best preference that exists wins. If none exists, the best is reported as unknown.
+      return preferences.find((texts) => texts.every(isVersion)) ?? preferences[0] ?? NOTHING
     }
   }
 }
 
-/** Finds a version by its loose name or, failing that, the newest released version dated no later than the text. */
-export function findByNearestDate(versions: Versions): FindVersion {
-  const dated = versions.all.filter(({ name }) => isDay(name))
-  if (
-    dated.length === 0 ||
-    dated.some((version, index) => index > 0 && version.name < dated[index - 1]!.name)
-  ) {
-    throw new InvalidOptions(
-      'select.nearestDate needs versions that are named as dates (2026-06-01) and listed oldest first'
-    )
+function customSource(custom: NonNullable<SelectOptions['custom']>): Source {
+  return {
+    label: 'the request',
+    vary: custom.vary ?? [],
+    read(request) {
+      // This can run inside the router, where an exception would end the process.
+      try {
+        return textsOf(custom.read(request))
+      } catch (error) {
+        return error instanceof Error ? error : new VersionNotRead(`threw ${String(error)}`)
+      }
+    }
   }
-  return (text) => {
-    const date = text.trim()
-    return (
-      versions.findLoosely(text) ??
-      (isDay(date) ? dated.findLast(({ name, draft }) => name <= date && !draft) : undefined)
-    )
+}
+
+function textsOf(result: unknown): readonly string[] | Error {
+  if (result === undefined || result === null) return NOTHING
+  if (typeof result === 'string' || typeof result === 'number') return [String(result)]
+  if (Array.isArray(result)) return result.map(String)
+  if (result instanceof Promise) {
+    // Nobody waits for it, and an unhandled rejection would end the process.
+    result.catch(() => {})
+    return new VersionNotRead('gave a promise')
   }
+  return new VersionNotRead(`gave a value of type ${typeof result}`)
 }

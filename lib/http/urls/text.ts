@@ -1,4 +1,4 @@
-const SLASH = 47
+const SLASH = '/'.charCodeAt(0)
 const ORIGIN = /^https?:\/\/[^/?#]*/i
 
 /** A request target without the origin that proxies may send. */
@@ -6,34 +6,43 @@ export function withoutOrigin(url: string): string {
   return url.charCodeAt(0) === SLASH ? url : url.replace(ORIGIN, '')
 }
 
-/** The path segment with `depth` others before it. Empty segments do not count, as the router may be told to ignore them. */
-export function segmentAt(target: string, depth: number): string {
-  const url = withoutOrigin(target)
-  let end = 0
-  for (let skipped = 0; ; skipped++) {
-    while (url.charCodeAt(end) === SLASH) end++
-    const start = end
-    while (end < url.length && !endsSegment(url.charCodeAt(end))) end++
-    if (skipped === depth) return url.slice(start, end)
-  }
+/** The segments of a prefix or a route pattern. */
+export function segmentsOf(pattern: string): string[] {
+  return pattern.split('/').filter((segment) => segment !== '')
 }
 
-/** `/`, `?` or `#` */
-function endsSegment(code: number): boolean {
-  return code === SLASH || code === 63 || code === 35
-}
-
-export function countSegments(path: string): number {
-  return path.split('/').filter(Boolean).length
+export function countSegments(pattern: string): number {
+  return segmentsOf(pattern).length
 }
 
 /** Puts a segment after the first `depth` segments of a path. */
 export function insertSegment(path: string, depth: number, segment: string): string {
-  const parts = (path.startsWith('/') ? path : `/${path}`).split('/')
-  parts.splice(depth + 1, 0, segment)
-  return parts.join('/')
+  const rooted = path.startsWith('/') ? path : `/${path}`
+  return rooted
+    .split('/')
+    .toSpliced(depth + 1, 0, segment)
+    .join('/')
 }
 
-/** A parameter of a route pattern with its regular expression and optional mark, a wildcard, or an escaped colon. */
-export const PATTERN_PART =
-  /::|:([^/(.:?-]+)(\((?:\\.|[^\\()]|\((?:\\.|[^\\()]|\((?:\\.|[^\\()])*\))*\))*\))?(\?)?|\*$/g
+/** Whether a route pattern, or a piece of one, has a parameter or a wildcard. */
+export function hasParameter(pattern: string): boolean {
+  return /[:*]/.test(pattern)
+}
+
+/** Text in parentheses, which may hold escapes and the given nested text. */
+function inParentheses(nested?: string): string {
+  const pieces = [String.raw`\\.`, String.raw`[^\\()]`]
+  if (nested !== undefined) pieces.push(nested)
+  return String.raw`\((?:${pieces.join('|')})*\)`
+}
+
+const PARAMETER_REGEX = inParentheses(inParentheses(inParentheses()))
+
+/**
+ * What is not plain text in a route pattern: an escaped colon (`::`), a parameter, or the wildcard.
+ * A parameter has three groups: its name, its regular expression, and the `?` of an optional one.
+ */
+export const PATTERN_PART = new RegExp(
+  String.raw`::|:([^/(.:?-]+)(${PARAMETER_REGEX})?(\?)?|\*$`,
+  'g'
+)

@@ -97,10 +97,7 @@ t.test('without a logger or a listener, a route pays for neither', async (t) => 
     ),
     []
   )
-  t.same(
-    [routes[0].onResponse, routes[0].onError, routes[0].preValidation, routes[0].preSerialization],
-    [[], [], [], []]
-  )
+  t.same([routes[0].onResponse, routes[0].preValidation, routes[0].preSerialization], [[], [], []])
 })
 
 t.test('a Prometheus counter counts each versioned request once', async (t) => {
