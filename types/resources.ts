@@ -1,8 +1,9 @@
-import type { Static, TSchema, TUnsafe } from '@sinclair/typebox'
 import type { FastifyRequest } from 'fastify'
 import type { Kysely } from 'kysely'
 import type { Token } from '../lib/versions/token.js'
-import type { MapContext } from './contracts.js'
+import type { MappedOutput } from './contracts.js'
+import type { Filter } from './filters.js'
+import type { PageOf, Paging } from './pages.js'
 import type {
   BoundRepository,
   Criterion,
@@ -11,127 +12,93 @@ import type {
   SortBy,
   TableQuery
 } from './repositories.js'
-import type {
-  ColumnPath,
-  IncludePath,
-  OpenRow,
-  RelatedTable,
-  RelationName,
-  Schema,
-  SortPath,
-  TableName
-} from './rows.js'
-
-declare const TABLE: unique symbol
-
-/** A query parameter and what it does to the rows of one table. It gets its public name from a resource. */
-export interface Filter<Table extends string = string> {
-  readonly [TABLE]: Table
-}
-
-export type Operator =
-  'ne' | 'gt' | 'gte' | 'lt' | 'lte' | 'in' | 'null' | 'contains' | 'starts_with'
-
-interface FilterOptions<Value> {
-  /** Applies when the request does not name the filter. */
-  default?: Value
-  /** For OpenAPI documents. */
-  description?: string
-}
-
-export interface FilterContext {
-  /** The values of all filters that run, by parameter name. */
-  readonly values: Readonly<Record<string, unknown>>
-  readonly request: FastifyRequest
-}
-
-/** Makes the filters of one repository. A path is a column, or a column behind relations: `album.artist_id`. */
-export interface Filters<S extends Schema, Table extends TableName<S>> {
-  /** `album_id=1` */
-  exact<Value extends TSchema>(
-    path: ColumnPath<S, Table>,
-    schema: Value,
-    options?: FilterOptions<Static<Value>>
-  ): Filter<Table>
-  /** `genre_id=1,2`, where `schema` describes one item. */
-  list<Value extends TSchema>(
-    path: ColumnPath<S, Table>,
-    schema: Value,
-    options?: FilterOptions<ReadonlyArray<Static<Value>>>
-  ): Filter<Table>
-  /** `published=true` */
-  boolean(path: ColumnPath<S, Table>, options?: FilterOptions<boolean>): Filter<Table>
-  /** `search=love`: any of the columns holds the text, in any case. */
-  search(paths: ReadonlyArray<ColumnPath<S, Table>>, options?: FilterOptions<string>): Filter<Table>
-  /** `duration_ms=1000` and `duration_ms[gte]=1000`, with every operator that suits the schema, or `only` some. */
-  operators<Value extends TSchema>(
-    path: ColumnPath<S, Table>,
-    schema: Value,
-    options?: FilterOptions<Static<Value>> & { only?: readonly Operator[] }
-  ): Filter<Table>
-  /** Keeps the rows of which some related row passes that repository's filter. */
-  through<Name extends RelationName<S, Table>>(
-    relation: Name,
-    filter: Filter<RelatedTable<S, Table, Name>>
-  ): Filter<Table>
-  /** A hook on the query builder. An array schema makes it a list. */
-  custom<Value extends TSchema>(
-    schema: Value,
-    apply: (
-      query: TableQuery<S['db'], Table>,
-      value: Static<Value>,
-      context: FilterContext
-    ) => NarrowedQuery,
-    options?: FilterOptions<Static<Value>>
-  ): Filter<Table>
-}
-
-/** One page of a resource. Without an envelope, this is also its shape on the wire. */
-export interface Page<Model> {
-  data: Model[]
-  /** After a cursor there is no `page`, `total` or `pages`. */
-  meta: {
-    page?: number
-    per_page: number
-    total?: number
-    pages?: number
-    next_cursor: string | null
-  }
-  links: { prev: string | null; next: string | null }
-}
+import type { IncludePath, OpenRow, Schema, SortPath, TableName } from './rows.js'
+import type { AnySchema, Typed } from './schemas.js'
 
 /** What can be set for a whole resource, and again for one version. */
 export interface ListOptions<S extends Schema, Table extends TableName<S>> {
-  /** Narrows this resource's own rows. What must also hold where they are included belongs in the repository's scope. */
+  /**
+   * Narrows this resource's own rows. What must also hold where they are included belongs in the
+   * repository's scope.
+   */
   scope?: (query: TableQuery<S['db'], Table>, request: FastifyRequest) => NarrowedQuery
-  /** By path parameter, the filter that it feeds on routes that have it: `post` in `/posts/:post/comments`. */
+  /** The filter that each path parameter feeds, such as `post` in `/posts/:post/comments`. */
   parents?: Record<string, Filter<Table>>
   /** The size of a page. Default: 15, and at most 100. */
   count?: { default?: number; max?: number }
   /** With `false`, pages have no `total` and `pages`, and nothing is counted. */
   total?: boolean
+  /** Lets a client choose the fields of each item: `?fields=id,album.title`. */
+  fields?: boolean
+  /** Lets a client give filters of which one must hold: `?any[genre_id]=1&any[name]=x`. */
+  any?: boolean
   /** Other names for the parameters. `id` is the item's path parameter. */
   parameters?: {
     page?: string
     count?: string
     cursor?: string
+    offset?: string
     orderBy?: string
     with?: string
+    fields?: string
+    any?: string
     id?: string
   }
-  /** What to do with an unknown filter, sorter or inclusion. Default: `'refuse'`. */
+  /** What to do with an unknown filter, sorter, inclusion or field. Default: `'refuse'`. */
   unknown?: 'refuse' | 'ignore'
-  /** Defaults: 100 items in a list filter, 5 sort keys, 200 characters to search for, 10,000 rows in a whole list. */
-  limits?: { listItems?: number; sortKeys?: number; searchLength?: number; rows?: number }
+  limits?: {
+    /** Items in a list filter. Default: 100. */
+    listItems?: number
+    /** Keys in `order_by`. Default: 5. */
+    sortKeys?: number
+    /** Characters to search for. Default: 200. */
+    searchLength?: number
+    /** Rows in a whole list. Default: 10,000. */
+    rows?: number
+    /** Rows in one reply, those of its inclusions counted. Default: 250,000. */
+    totalRows?: number
+    /** Paths in `fields`. Default: 100. */
+    fields?: number
+    /** Filters in `any`. Default: 20. */
+    anyFilters?: number
+  }
   /** The error for an item that does not exist. */
   notFound?: (request: FastifyRequest) => Error
 }
 
-type ContextOption<Context> = undefined extends Context
-  ? { context?: (request: FastifyRequest) => Context | Promise<Context> }
-  : { context: (request: FastifyRequest) => Context | Promise<Context> }
+/** The schemas of an envelope's headers, by name. */
+export type HeaderSchemas = Record<string, AnySchema>
+
+interface ItemEnvelopeOption<Row, Name extends string, Wire, Loaded, Headers> {
+  /**
+   * The shape of the reply that holds one item.
+   *
+   * @example
+   * itemEnvelope: { schema: Type.Object({ track: Track }), map: (track) => ({ track }) }
+   */
+  itemEnvelope?: MappedOutput<NoInfer<Row>, NoInfer<Name>, Wire, Loaded, Headers>
+}
+
+interface ListEnvelopeOption<Row, Name extends string, Wire, Loaded, Headers> {
+  /**
+   * The shape of the reply that holds a whole list.
+   *
+   * @example
+   * listEnvelope: { schema: Type.Object({ tracks: Type.Array(Track) }), map: (tracks) => ({ tracks }) }
+   */
+  listEnvelope?: MappedOutput<NoInfer<Row[]>, NoInfer<Name>, Wire, Loaded, Headers>
+}
+
+interface PagingOption<Kind extends Paging> {
+  /** How the list is divided into pages. Default: `'page'`. */
+  paging?: Kind
+}
 
 type MaybePromise<Value> = Value | Promise<Value>
+
+type ContextOption<Context> = undefined extends Context
+  ? { context?: (request: FastifyRequest) => MaybePromise<Context> }
+  : { context: (request: FastifyRequest) => MaybePromise<Context> }
 
 /** `context` gives what the repositories' scopes need. */
 export type ResourceOptions<S extends Schema, Table extends TableName<S>, Model> = NoInfer<
@@ -145,20 +112,33 @@ export type ResourceOptions<S extends Schema, Table extends TableName<S>, Model>
 > & {
   repository: Repository<S, Table>
   /** The output that writes one row. */
-  output: TUnsafe<Model> &
-    NoInfer<
-      OpenRow<S, Table> extends Model
-        ? unknown
-        : 'The model of this output is not a row of this repository'
-    >
+  output: { static: Model } & NoInfer<
+    OpenRow<S, Table> extends Model
+      ? unknown
+      : 'The model of this output is not a row of this repository'
+  >
 }
+
+/** The options that decide the shapes of replies, for a whole resource or for one version. */
+export type ReplyShapeOptions<
+  Row,
+  Name extends string,
+  Kind extends Paging,
+  Item,
+  ItemLoaded,
+  ItemHeaders,
+  List,
+  ListLoaded,
+  ListHeaders
+> = PagingOption<Kind> &
+  ItemEnvelopeOption<Row, Name, Item, ItemLoaded, ItemHeaders> &
+  ListEnvelopeOption<Row, Name, List, ListLoaded, ListHeaders>
 
 export interface ResourceDefinition<
   S extends Schema,
   Table extends TableName<S>,
   Sorter extends string,
-  Inclusion extends string,
-  Envelope extends TSchema
+  Inclusion extends string
 > extends ListOptions<S, Table> {
   /** By query parameter. */
   filters?: Record<string, Filter<Table>>
@@ -177,16 +157,29 @@ export interface ResourceDefinition<
   globalInclusions?: ReadonlyArray<IncludePath<S, Table>>
   /** Finds an item by the value of its path parameter. Default: by the repository's key. */
   item?: Filter<Table>
-  /** This version's own shape for a page. */
-  envelope?: {
-    schema: Envelope
-    map: (page: Page<OpenRow<S, Table>>, context: MapContext) => NoInfer<Static<Envelope>>
-  }
+}
+
+interface PageEnvelopeOption<ServedPage, Name extends string, Wire, Loaded, Headers> {
+  /**
+   * This version's own shape for a page.
+   *
+   * @example
+   * envelope: {
+   *   schema: Type.Array(Track),
+   *   map: (page) => page.data,
+   *   headers: { 'x-total-count': { schema: Type.Integer(), map: (page) => page.meta.total } }
+   * }
+   */
+  envelope?: MappedOutput<NoInfer<ServedPage>, Name, Wire, Loaded, Headers>
 }
 
 /** What `request.resolve(resource)` gives. A criterion narrows the rows further. */
-export interface ResourceRequest<S extends Schema, Table extends TableName<S>> {
-  page(criterion?: Criterion<S['db'], Table>): Promise<Page<OpenRow<S, Table>>>
+export interface ResourceRequest<
+  S extends Schema,
+  Table extends TableName<S>,
+  Kind extends Paging = 'page'
+> {
+  page(criterion?: Criterion<S['db'], Table>): Promise<PageOf<Kind, OpenRow<S, Table>>>
   list(criterion?: Criterion<S['db'], Table>): Promise<Array<OpenRow<S, Table>>>
   /** Rejects with a 404 if there is none. */
   item(criterion?: Criterion<S['db'], Table>): Promise<OpenRow<S, Table>>
@@ -196,35 +189,61 @@ export interface ResourceRequest<S extends Schema, Table extends TableName<S>> {
   readonly loaded: OpenRow<S, Table>
 }
 
-/** What a list and its items offer, version by version. */
+/**
+ * What a list and its items offer, version by version. `DefaultKind` is the resource's `paging`,
+ * and `Kinds` are all that its versions may have.
+ */
 export interface Resource<
   S extends Schema,
   Table extends TableName<S>,
-  Name extends string = string
-> extends Token<ResourceRequest<S, Table>> {
+  Name extends string = string,
+  DefaultKind extends Paging = 'page',
+  Kinds extends Paging = DefaultKind
+> extends Token<ResourceRequest<S, Table, Kinds>> {
   /** Defines a version in full: nothing is merged in from another. */
   version<
     Sorter extends string = never,
     Inclusion extends string = never,
-    Envelope extends TSchema = TSchema
+    const Envelope extends AnySchema = AnySchema,
+    Kind extends Paging = DefaultKind,
+    Loaded = undefined,
+    const Headers = HeaderSchemas,
+    const Item extends AnySchema = AnySchema,
+    ItemLoaded = undefined,
+    const ItemHeaders = HeaderSchemas,
+    const List extends AnySchema = AnySchema,
+    ListLoaded = undefined,
+    const ListHeaders = HeaderSchemas
   >(
     version: Name,
-    definition: ResourceDefinition<S, Table, Sorter, Inclusion, Envelope>
-  ): Resource<S, Table, Name>
+    definition: ResourceDefinition<S, Table, Sorter, Inclusion> &
+      PageEnvelopeOption<PageOf<Kind, OpenRow<S, Table>>, Name, Envelope, Loaded, Headers> &
+      ReplyShapeOptions<
+        OpenRow<S, Table>,
+        Name,
+        Kind,
+        Item,
+        ItemLoaded,
+        ItemHeaders,
+        List,
+        ListLoaded,
+        ListHeaders
+      >
+  ): Resource<S, Table, Name, DefaultKind, Kinds | NoInfer<Kind>>
   /** The route schema that goes with each of `page()`, `list()` and `item()`. */
   readonly schemas: {
     readonly page: {
-      querystring: TUnsafe<unknown>
-      response: { 200: TUnsafe<Page<OpenRow<S, Table>>> }
+      querystring: Typed<unknown>
+      response: { 200: Typed<PageOf<Kinds, OpenRow<S, Table>>> }
     }
     readonly list: {
-      querystring: TUnsafe<unknown>
-      response: { 200: TUnsafe<Array<OpenRow<S, Table>>> }
+      querystring: Typed<unknown>
+      response: { 200: Typed<Array<OpenRow<S, Table>>> }
     }
     readonly item: {
-      params: TUnsafe<Record<string, string>>
-      querystring: TUnsafe<unknown>
-      response: { 200: TUnsafe<OpenRow<S, Table>> }
+      params: Typed<Record<string, string>>
+      querystring: Typed<unknown>
+      response: { 200: Typed<OpenRow<S, Table>> }
     }
   }
   /** A `preHandler` hook that loads the item, or answers 404, before the handler runs. */

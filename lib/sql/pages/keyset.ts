@@ -1,3 +1,6 @@
+import type { Dialect } from '../dialects/dialect.js'
+import { allOf, ALWAYS, anyOf, NEVER, type Condition } from '../query/condition.js'
+import type { Order } from '../query/order.js'
 import {
   sortValueIs,
   sortValueIsNotNull,
@@ -5,84 +8,107 @@ import {
   sortValuesAre,
   type SortBound
 } from '../query/sort-values.js'
-import { allOf, anyOf, type Condition } from '../query/condition.js'
-import type { Dialect } from '../dialects/dialect.js'
-import { type Order } from '../query/order.js'
 
-/** A stretch of an ordering that an index can serve. */
-export interface Stretch {
-  condition: Condition
-  orders: readonly Order[]
+/** Consecutive rows of an ordering, which one select can read from an index. */
+export interface KeysetRange {
+  readonly condition: Condition
+  readonly orders: readonly Order[]
+}
+
+/** One key of an ordering, with the value that it has in the row where a page starts. */
+export interface KeysetBound {
+  readonly order: Order
+  readonly value: SortBound | null
+}
+
+export function wholeRange(orders: readonly Order[]): KeysetRange {
+  return { condition: ALWAYS, orders }
 }
 
 /**
- * The rows after the one with these sort values. The first key's nulls are a stretch of their own,
- * because "greater or null" keeps every database from seeking in an index.
+ * The rows that follow the one with these sort values, as one or two ranges to read in turn.
+ * The first key's nulls are a range of their own: no database seeks in an index for "greater or null".
  */
-export function stretchesAfter(
+export function rangesAfter(
   dialect: Dialect,
-  orders: readonly Order[],
-  values: readonly unknown[]
-): Stretch[] {
-  const [first, ...rest] = orders as [Order, ...Order[]]
-  const within = [{ ...first, nulls: 'never' as const, id: `${first.id} within` }, ...rest]
-  const isNull = values[0] === null
-  const current = isNull
-    ? allOf([is(dialect, first, 'is null'), after(dialect, rest, values.slice(1))])
-    : seek(dialect, within, values)
-  const next =
-    first.nulls === (isNull ? 'first' : 'last')
-      ? [is(dialect, first, isNull ? 'is not null' : 'is null')]
-      : []
-  return [current, ...next].map((condition) => ({
-    condition,
-    orders: within
-  }))
-}
+  bounds: readonly KeysetBound[],
+  includesRow: boolean
+): KeysetRange[] {
+  const [first, ...others] = bounds as [KeysetBound, ...KeysetBound[]]
+  // Within one range the first key is always null or never, so its nulls need no place in the order.
+  const leading: Order = { ...first.order, nulls: 'never' }
+  const orders = [leading, ...others.map((bound) => bound.order)]
 
-function seek(dialect: Dialect, orders: readonly Order[], values: readonly unknown[]): Condition {
-  const first = orders[0]!
-  if (orders.length === 1) return after(dialect, orders, values)
-  if (
-    !dialect.seeksByRow ||
-    values.includes(null) ||
-    orders.some((order) => order.nulls !== 'never' || order.descending !== first.descending)
-  ) {
-    return allOf([
-      is(dialect, first, first.descending ? '<=' : '>=', values[0]),
-      after(dialect, orders, values)
-    ])
+  if (first.value === null) {
+    const laterNulls = allOf([sortValueIsNull(first.order), follows(dialect, others, includesRow)])
+    const ranges = [{ condition: laterNulls, orders }]
+    if (first.order.nulls === 'first') {
+      ranges.push({ condition: sortValueIsNotNull(first.order), orders })
+    }
+    return ranges
   }
-  return sortValuesAre(dialect, orders, first.descending ? '<' : '>', values as SortBound[])
+
+  const start = { order: leading, value: first.value }
+  const ranges = [{ condition: seek(dialect, start, others, includesRow), orders }]
+  if (first.order.nulls === 'last') ranges.push({ condition: sortValueIsNull(first.order), orders })
+  return ranges
 }
 
-function after(
+export function hasSortValue(dialect: Dialect, { order, value }: KeysetBound): Condition {
+  return value === null ? sortValueIsNull(order) : sortValueIs(dialect, order, '=', value)
+}
+
+/** Says what `follows` does, in a form that lets the database start in the middle of an index. */
+function seek(
   dialect: Dialect,
-  [order, ...orders]: readonly Order[],
-  [value, ...values]: readonly unknown[]
+  first: { order: Order; value: SortBound },
+  others: readonly KeysetBound[],
+  includesRow: boolean
 ): Condition {
-  const { descending, nulls } = order!
-  const beyond =
-    value === null
-      ? nulls === 'first'
-        ? [is(dialect, order!, 'is not null')]
-        : []
-      : [
-          is(dialect, order!, descending ? '<' : '>', value),
-          ...(nulls === 'last' ? [is(dialect, order!, 'is null')] : [])
-        ]
-  if (orders.length === 0) return anyOf(beyond)
-  return anyOf([
-    ...beyond,
-    allOf([
-      value === null ? is(dialect, order!, 'is null') : is(dialect, order!, '=', value),
-      after(dialect, orders, values)
-    ])
+  const bounds = [first, ...others]
+  if (others.length === 0) return follows(dialect, bounds, includesRow)
+
+  const orders = bounds.map((bound) => bound.order)
+  const values = bounds.map((bound) => bound.value).filter((value) => value !== null)
+  const comparesAsRow =
+    values.length === orders.length &&
+    orders.every((order) => order.nulls === 'never' && order.descending === first.order.descending)
+  if (dialect.seeksByRow && comparesAsRow) {
+    return sortValuesAre(dialect, orders, operatorFor(first.order, includesRow), values)
+  }
+  return allOf([
+    sortValueIs(dialect, first.order, operatorFor(first.order, true), first.value),
+    follows(dialect, bounds, includesRow)
   ])
 }
 
-function is(dialect: Dialect, order: Order, operator: string, value?: unknown): Condition {
-  if (operator === 'is null') return sortValueIsNull(order)
-  if (operator === 'is not null') return sortValueIsNotNull(order)
-  return sortValueIs(dialect, order, operator as '=', value as SortBound)
+/** A row follows if its first key does, or if that ties and the remaining keys follow. */
+function follows(
+  dialect: Dialect,
+  bounds: readonly KeysetBound[],
+  includesRow: boolean
+): Condition {
+  const [first, ...others] = bounds
+  if (first === undefined) return includesRow ? ALWAYS : NEVER
+  if (others.length === 0) return anyOf(keyFollows(dialect, first, includesRow))
+
+  const ties = allOf([hasSortValue(dialect, first), follows(dialect, others, includesRow)])
+  return anyOf([...keyFollows(dialect, first, false), ties])
+}
+
+/** The ways in which one key can follow its bound. The last key is never null. */
+function keyFollows(
+  dialect: Dialect,
+  { order, value }: KeysetBound,
+  orEquals: boolean
+): Condition[] {
+  if (value === null) return order.nulls === 'first' ? [sortValueIsNotNull(order)] : []
+
+  const comparison = sortValueIs(dialect, order, operatorFor(order, orEquals), value)
+  return order.nulls === 'last' ? [comparison, sortValueIsNull(order)] : [comparison]
+}
+
+function operatorFor(order: Order, orEquals: boolean): '<' | '<=' | '>' | '>=' {
+  if (order.descending) return orEquals ? '<=' : '<'
+  return orEquals ? '>=' : '>'
 }
