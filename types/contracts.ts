@@ -233,7 +233,7 @@ export interface Output<Model, Name extends string = string, Previous = unknown>
  */
 export interface Webhook<Model, Name extends string = string> {
   readonly name: string
-  /** The versions that have this webhook, oldest first. */
+  /** The versions that have this webhook, oldest first. Retired ones are left out. */
   readonly versions: readonly Name[]
   /** Gives the payload for a subscriber of that version. Throws where the version has no such webhook. */
   render<Given extends string>(version: VersionArgument<Given, Name>, model: Model): unknown

@@ -1,4 +1,3 @@
-/* eslint-disable @typescript-eslint/ban-ts-comment */
 import type { Kind, SchemaOptions } from '@sinclair/typebox'
 /** @ts-ignore `typebox` is optional. A JSDoc comment, since only those reach the declarations. */
 import type { Static as TypeBox1Static } from 'typebox'

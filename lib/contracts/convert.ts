@@ -1,4 +1,3 @@
-import type { FastifyRequest } from 'fastify'
 import { InvalidInput, NeedsAsync } from '../errors/contracts.js'
 import { RetiredVersion } from '../errors/lifecycle.js'
 import type { Version, Versions } from '../versions/versions.js'
@@ -16,7 +15,7 @@ export interface Conversion {
   readonly schema: JsonSchema
   readonly version: Version
   readonly site: Site
-  readonly request?: FastifyRequest
+  readonly request?: MapContext['request']
 }
 
 /** Gives the wire value of a model. */
@@ -38,8 +37,9 @@ export async function renderAsync(conversion: Conversion, model: unknown): Promi
 export function parse(conversion: Conversion, value: unknown): unknown {
   const { compiler, schema, version, site } = conversion
   const reader = compiler.reader(schema, version, site)
-  if ('loads' in reader && reader.loads)
+  if ('loads' in reader && reader.loads) {
     throw new NeedsAsync(site.owner, version.name, 'parseAsync')
+  }
   try {
     return reader.read(copyData(value), contextOf(conversion), false)
   } catch (error) {

@@ -1,15 +1,11 @@
 import { InvalidOptions } from '../errors/core.js'
 import { versionsInRange, type VersionRange } from '../versions/range.js'
 import type { Versions } from '../versions/versions.js'
-import { withKeyword } from './libraries/keyword.js'
+import { FIELD_VERSIONS, withKeyword } from './libraries/keyword.js'
 import { isSchema } from './libraries/normalize.js'
 import { isObject } from './schema/json-schema.js'
 
-/**
- * The keyword that lists the versions of a field by name. It is plain JSON, so it survives each
- * copy of a schema, and the conversion of another library's schema to JSON Schema.
- */
-export const FIELD_VERSIONS = 'x-laniakea-versions'
+export { FIELD_VERSIONS }
 
 /** The names of the versions that have a field, if `api.field` has limited it. */
 export function fieldVersionsOf(schema: unknown): string[] | undefined {

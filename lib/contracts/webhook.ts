@@ -78,9 +78,10 @@ export function createWebhookHandle(
     return { compiler, schema, site, version }
   }
 
+  const live = webhook.versions.filter((version) => !version.retired)
   return {
     name,
-    versions: Object.freeze(webhook.versions.map((version) => version.name)),
+    versions: Object.freeze(live.map((version) => version.name)),
     render: (version, model) => render(conversionFor(version), model),
     renderAsync: async (version, model) => renderAsync(conversionFor(version), model)
   }

@@ -28,7 +28,7 @@ t.test('a common mistake gets one short compile error that says what is wrong', 
     .map((text, line) => ({ line, words: text.split(') // ')[1] }))
     .filter(({ words }) => words !== undefined)
   const errors = errorsOf('mistakes.ts')
-  t.equal(expected.length, 10)
+  t.equal(expected.length, 17)
   t.same(
     errors.map(({ line }) => line),
     expected.map(({ line }) => line)

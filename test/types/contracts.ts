@@ -2,12 +2,7 @@ import Fastify from 'fastify'
 import { Type, type Static, type TSchema, type TUnsafe } from '@sinclair/typebox'
 import type { TypeBoxTypeProvider } from '@fastify/type-provider-typebox'
 import { defineApi, type Input, type Output } from 'fastify-laniakea'
-
-type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
-declare function exactly<Expected>(): <Actual>(
-  value: Actual,
-  ...mismatch: Same<Actual, Expected> extends true ? [] : [never]
-) => void
+import { exactly } from './exactly.js'
 
 interface Draft {
   name: string

@@ -1,6 +1,12 @@
 import { InvalidOptions } from '../../errors/core.js'
 import { isStandardSchema, type StandardSchema } from './standard.js'
 
+/**
+ * The keyword that lists the versions of a field by name. It is plain JSON, so it survives each
+ * copy of a schema, and the conversion of another library's schema to JSON Schema.
+ */
+export const FIELD_VERSIONS = 'x-laniakea-versions'
+
 type Keywords = Record<string, unknown>
 
 interface ZodSchema {

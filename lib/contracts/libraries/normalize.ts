@@ -2,6 +2,7 @@ import { UnsupportedSchema } from '../../errors/schemas.js'
 import { findCore } from '../../versions/token.js'
 import { isObject, mapSubschemas, type SchemaObject } from '../schema/json-schema.js'
 import type { Direction } from '../step.js'
+import { FIELD_VERSIONS } from './keyword.js'
 import { isStandardSchema, toJsonSchema, type StandardSchema } from './standard.js'
 import { createStandardValidation } from './standard-validation.js'
 import { structureOf } from './structure.js'
@@ -42,12 +43,26 @@ function fromStandard(
   owner: string
 ): NormalizedSchema {
   const schema = toJsonSchema(standard, direction, owner)
-  if (direction === 'output') return asItIs(schema)
+  if (direction === 'output') {
+    if (standard['~standard'].vendor === 'arktype') assertRangesKept(standard, schema, owner)
+    return asItIs(schema)
+  }
   return {
     schema,
     readSchema: structureOf(schema),
     validate: createStandardValidation(standard, schema, owner)
   }
+}
+
+/** ArkType drops a morph's metadata from an output. Its field would be sent in every version. */
+function assertRangesKept(standard: StandardSchema, output: SchemaObject, owner: string): void {
+  const countRanges = (schema: SchemaObject): number =>
+    JSON.stringify(schema).split(FIELD_VERSIONS).length - 1
+  if (countRanges(output) >= countRanges(toJsonSchema(standard, 'input', owner))) return
+  throw new UnsupportedSchema(
+    owner,
+    'api.field() cannot limit a morph of ArkType in an output, where morphs do not run. Give it the plain type'
+  )
 }
 
 /** The schemas of both TypeBox packages are JSON Schema already. */

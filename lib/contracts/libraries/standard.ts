@@ -1,8 +1,9 @@
 // Reads Zod, ArkType, Valibot and others through https://standardschema.dev.
 import ajvFormats from 'ajv-formats/dist/formats.js'
 import { UnsupportedSchema } from '../../errors/schemas.js'
-import { mapSubschemas, type SchemaObject } from '../schema/json-schema.js'
+import { isObject, mapSubschemas, type SchemaObject } from '../schema/json-schema.js'
 import type { Direction } from '../step.js'
+import { adviceFor, conversionOptionsOf } from './vendors.js'
 
 export interface StandardIssue {
   readonly message: string
@@ -21,17 +22,6 @@ export interface StandardSchema {
     readonly vendor: string
     readonly validate?: (value: unknown) => StandardResult | Promise<StandardResult>
     readonly jsonSchema?: Record<Direction, Converter>
-  }
-}
-
-/**
- * Valibot refuses to convert an action that JSON Schema lacks, such as `trim` or `check`. Those run
- * in its own validation, so they are passed over. A type that JSON lacks is still refused.
- */
-const VALIBOT_OPTIONS = {
-  errorMode: 'ignore',
-  overrideSchema({ errors }: { errors?: string[] }): undefined {
-    if (errors !== undefined) throw new Error(errors.join(' '))
   }
 }
 
@@ -58,7 +48,7 @@ export function toJsonSchema(
       `this schema of ${vendor} gives no JSON Schema. ${adviceFor(vendor)}`
     )
   }
-  const libraryOptions = vendor === 'valibot' ? VALIBOT_OPTIONS : undefined
+  const libraryOptions = conversionOptionsOf(vendor, direction)
   try {
     const { $schema, ...schema } = jsonSchema[direction]({ target: 'draft-07', libraryOptions })
     return adapt(schema, direction)
@@ -72,12 +62,6 @@ export function toJsonSchema(
   }
 }
 
-function adviceFor(vendor: string): string {
-  if (vendor === 'valibot') return 'Wrap it in toStandardJsonSchema() of @valibot/to-json-schema'
-  if (vendor === 'zod') return 'Use Zod 4.2 or newer, and not zod/mini'
-  return 'Use a release that implements Standard JSON Schema'
-}
-
 function adapt(original: SchemaObject, direction: Direction): SchemaObject {
   const schema = mapSubschemas(original, (subschema) => adapt(subschema, direction))
   // A library's own format, such as cuid2, means nothing to Ajv or to a client. It has a pattern too.
@@ -89,5 +73,15 @@ function adapt(original: SchemaObject, direction: Direction): SchemaObject {
   if (direction === 'output' && schema.additionalProperties === false) {
     delete schema.additionalProperties
   }
+  // Zod's readonly() is about the parsed value. In a document it would tell clients to leave out a
+  // field that the library demands.
+  if (direction === 'input') {
+    for (const field of requiredFieldsOf(schema)) delete field.readOnly
+  }
   return schema
+}
+
+function requiredFieldsOf({ required, properties }: SchemaObject): SchemaObject[] {
+  if (!Array.isArray(required) || !isObject(properties)) return []
+  return required.map((name) => properties[name]).filter(isObject)
 }

@@ -30,12 +30,21 @@ export function structureOf(original: SchemaObject): SchemaObject {
   })
   for (const keyword of LEFT_TO_LIBRARY) delete schema[keyword]
 
+  const { required, properties } = original
+  if (Array.isArray(required) && isObject(properties)) {
+    schema.required = required.filter((name) => !hasDefault(properties[name]))
+  }
+
   // Without their limits, several branches may fit a value.
   if (schema.oneOf !== undefined && schema.anyOf === undefined) {
     schema.anyOf = schema.oneOf
     delete schema.oneOf
   }
   return schema
+}
+
+function hasDefault(field: unknown): boolean {
+  return isObject(field) && field.default !== undefined
 }
 
 /** In a union of a UUID and an integer, only the text's format tells that "7" is the integer. */
