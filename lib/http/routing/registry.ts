@@ -22,6 +22,8 @@ const MAX_HANDLERS = 31
 export class RouteRegistry {
   readonly #hasUnversionedRoute: HasRoute
   readonly #entries = new Map<string, Entry[]>()
+  /** The routes that Fastify also serves with a trailing slash, which no entry shows. */
+  readonly #prefixRoots = new Set<Route>()
   readonly #runtimes = new Set<Runtime>()
 
   constructor(hasUnversionedRoute: HasRoute) {
@@ -37,6 +39,7 @@ export class RouteRegistry {
     }
     const added = route.isGenerated ? this.#withFreeVersions(runtime, route) : route
     this.#addVersioned(runtime, added)
+    if (isAlsoServedWithSlash(route.options)) this.#prefixRoots.add(added)
     return added
   }
 
@@ -65,7 +68,7 @@ export class RouteRegistry {
       return this.#entries.get(key) ?? []
     }
     const withoutSlash = url.endsWith('/') ? entriesAt(url.slice(0, -1)) : []
-    const prefixRoots = withoutSlash.filter(({ route }) => isAlsoServedWithSlash(route.options))
+    const prefixRoots = withoutSlash.filter(({ route }) => this.#prefixRoots.has(route))
     return [...entriesAt(url), ...prefixRoots].filter(
       (entry) => entry.runtime === runtime && isVersioned(entry.route)
     )
