@@ -16,6 +16,9 @@ export interface Typed<Model> extends Annotations {
   params: unknown[]
   static: Model
   '~unsafe': Model
+  // Early releases of TypeBox 1 read these two.
+  '~kind': 'Unsafe'
+  '~hint': Model
   $ref?: string
 }
 

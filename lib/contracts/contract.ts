@@ -22,6 +22,12 @@ export interface Example {
   readonly sent: ReadonlyMap<Version, unknown>
 }
 
+/** What errors call a schema, and the schemas that its Fastify scope shares. */
+interface ConversionSite {
+  owner: string
+  shared?: (id: string) => unknown
+}
+
 /** An input or output. Users hold it through handles, which are schemas. */
 export class Contract implements TokenCore {
   readonly name: string
@@ -31,6 +37,11 @@ export class Contract implements TokenCore {
   readonly fillsDefaults: boolean
   readonly definitions: Definitions<Definition>
   provide?: (version: Version, request: unknown) => unknown
+  /**
+   * Parses or renders in the copy of the package that declared the contract. The command has a
+   * copy of its own, whose classes a CommonJS app does not share.
+   */
+  convertAsync?: (version: Version, value: unknown, site: ConversionSite) => Promise<unknown>
   readonly #examples = new Map<string, Example>()
   #lastDefined: Definition | undefined
 

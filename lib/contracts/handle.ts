@@ -49,6 +49,11 @@ export function createHandle(contract: Contract, compiler: Compiler): SchemaObje
     return inVersion
   }
 
+  contract.convertAsync = (version, value, callerSite) => {
+    const convert = direction === 'input' ? parseAsync : renderAsync
+    return convert({ compiler, schema, site: callerSite, version }, value)
+  }
+
   function conversionFor(versionName: string, method: string): Conversion {
     return { compiler, schema, site, version: liveVersion(versions, versionName, name, method) }
   }

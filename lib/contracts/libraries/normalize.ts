@@ -1,5 +1,4 @@
 import { UnsupportedSchema } from '../../errors/schemas.js'
-import { findCore } from '../../versions/token.js'
 import { isObject, mapSubschemas, type SchemaObject } from '../schema/json-schema.js'
 import type { Direction } from '../step.js'
 import { FIELD_VERSIONS } from './keyword.js'
@@ -101,11 +100,15 @@ function parentsOfSubschemas(root: SchemaObject, owner: string): Map<SchemaObjec
 }
 
 function holdersOfContracts(parents: Map<SchemaObject, SchemaObject[]>): SchemaObject[] {
-  const holders = new Set([...parents.keys()].filter((schema) => findCore(schema) !== undefined))
+  const holders = new Set([...parents.keys()].filter(isHandle))
   for (const holder of holders) {
     for (const parent of parents.get(holder) ?? []) holders.add(parent)
   }
   return [...holders]
+}
+
+function isHandle({ $defs }: SchemaObject): boolean {
+  return isObject($defs) && typeof $defs.contract === 'function'
 }
 
 /** Read as JSON Schema, another library's schema would accept or drop anything. */

@@ -60,7 +60,8 @@ function findLevels(root: Position): Level[] {
 /** A reader puts what it picks in plain objects and arrays. */
 function isContainer(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) return false
-  return Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype
+  const prototype = Object.getPrototypeOf(value)
+  return Array.isArray(value) || prototype === Object.prototype || prototype === null
 }
 
 function validateByLibrary(deferred: Deferred, position: Position): void {
