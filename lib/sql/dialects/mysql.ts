@@ -7,6 +7,7 @@ import { codeOf, isAscii, isDecimal, orderBy, plainOperand, quotesOneOf } from '
 
 // These are the answers to a character that the column's character set lacks.
 const CHARACTER_ERRORS = new Set([
+  'ER_CANNOT_CONVERT_STRING',
   'ER_CANT_AGGREGATE_2COLLATIONS',
   'ER_CANT_AGGREGATE_3COLLATIONS',
   'ER_CANT_AGGREGATE_NCOLLATIONS',
@@ -50,14 +51,19 @@ function decimal(text: string): Operand {
  * A cursor holds most values as text behind a `t`. That fails for a float and a bit, which do not
  * equal their text, and for an enum, which sorts by its position. These are numbers behind an `n`.
  * The number comes from format(), the one function that reads a uuid (as 0) without an error.
+ * Bytes that are no valid text are hex digits behind a `b`.
  */
 function selectForCursor(value: Sql): Sql {
   const differsFromText = sql`concat(cast(${value} as binary), '') <> ${value}`
   const hasPosition = sql`format(${value}, 0) not in ('0', format(concat(${value}), 0))`
   const isEnum = sql`(charset(${value}) <> 'binary' and ${hasPosition})`
   const asNumber = sql`concat('n', replace(format(${value}, 30), ',', ''))`
-  const asText = sql`concat('t', cast(${value} as char))`
-  return sql`if(${differsFromText} or ${isEnum}, ${asNumber}, ${asText})`
+  const survivesAsText = sql`cast(cast(${value} as char) as binary) <=> cast(${value} as binary)`
+  const cases = [
+    sql`when ${differsFromText} or ${isEnum} then ${asNumber}`,
+    sql`when charset(${value}) = 'binary' and not (${survivesAsText}) then concat('b', hex(${value}))`
+  ]
+  return sql`case ${sql.join(cases, sql` `)} else concat('t', cast(${value} as char)) end`
 }
 
 /** Each server obeys its own comment and ignores the other. */
@@ -124,6 +130,7 @@ export const mysql: Dialect = {
     const text = String(value).slice(1)
     if (type === 'bigint' || type === 'decimal') return isDecimal(text) ? decimal(text) : undefined
     if (tag === 't') return plainOperand(text)
+    if (tag === 'b') return plainOperand(Buffer.from(text, 'hex'))
 
     // The last digit that format() gave can be off, which rounding to a float mends.
     const number = Math.fround(Number(text))

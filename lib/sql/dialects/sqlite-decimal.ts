@@ -24,19 +24,25 @@ function inverted(digits: Sql): Sql {
  * the place of the point, and the digits: `p003105`. A negative number has its digits inverted.
  */
 export function decimalSortKey(value: Sql): Sql {
-  const given = sql`select ${value} as given`
-  const unsigned = sql`select given, ltrim(${digitsOf(sql`given`)}, '+-0') as unsigned from (${given})`
+  const unsigned = sql`ltrim(${digitsOf(sql`given`)}, '+-0')`
   const placeOfPoint = sql`printf('%03d', instr(unsigned || '.', '.'))`
-  const significant = sql`rtrim(replace(unsigned, '.', ''), '0')`
-  const parts = sql`select given, ${placeOfPoint} || ${significant} as digits from (${unsigned})`
+  const digits = sql`${placeOfPoint} || rtrim(replace(unsigned, '.', ''), '0')`
   const negative = sql`'n' || ${inverted(sql`digits`)} || 'z'`
-  return sql`(select iif(cast(given as real) < 0, ${negative}, 'p' || digits) from (${parts}))`
+  // Steps in a row, since older versions of SQLite cannot parse subqueries nested this deep.
+  const steps = [
+    sql`lnk_given as (select ${value} as given)`,
+    sql`lnk_unsigned as (select given, ${unsigned} as unsigned from lnk_given)`,
+    sql`lnk_digits as (select given, ${digits} as digits from lnk_unsigned)`
+  ]
+  const key = sql`iif(cast(given as real) < 0, ${negative}, 'p' || digits)`
+  return sql`(with ${sql.join(steps)} select ${key} from lnk_digits)`
 }
 
-/** SQLite adds decimals as reals. Rounding to the longest fraction among them makes 0.1 + 0.2 0.3. */
+/** SQLite adds decimals as reals. Rounding to the longest fraction makes 0.1 + 0.2 come to 0.3. */
 export function decimalSum(value: Sql): Sql {
-  const text = sql`iif(typeof(${value}) = 'real', rtrim(${digitsOf(value)}, '0'), ${value})`
-  const places = sql`max(length(${text}) - instr(${text} || '.', '.'))`
-  const rounded = sql`printf('%.*f', ${places}, sum(${value}))`
-  return sql`iif(${places} > 0, ${rounded}, sum(${value}))`
+  const afterPoint = sql`length(${value}) - instr(${value} || '.', '.')`
+  // A small real is written as 1.0e-07.
+  const exponent = sql`substr(${value}, instr(${value} || 'e-', 'e-') + 2)`
+  const places = sql`max(${afterPoint} + ${exponent})`
+  return sql`iif(${places} > 0, printf('%.*f', ${places}, sum(${value})), sum(${value}))`
 }

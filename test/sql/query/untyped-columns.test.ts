@@ -32,8 +32,9 @@ const TYPES = {
   }
 }
 
-eachDatabase(t, async (t, { db, dialect }) => {
-  const { bytes, caseless, single, flag, state, uuid } = TYPES[dialect]
+eachDatabase(t, async (t, { db, dialect, server }) => {
+  const { bytes, caseless, single, flag, state } = TYPES[dialect]
+  const uuid = dialect === 'mysql' && server !== 'mariadb' ? 'char(36)' : TYPES[dialect].uuid
   async function run(...statements) {
     for (const statement of statements) await sql.raw(statement).execute(db)
   }
@@ -203,7 +204,7 @@ eachDatabase(t, async (t, { db, dialect }) => {
   await t.test(
     'a link that cannot be matched to its parent is an error, and no missing row',
     async (t) => {
-      await link('odd', 'varchar(9)', ['s'], ['ß'])
+      await link('odd', 'varchar(9) collate utf8mb4_general_ci', ['s'], ['ß'])
       await t.rejects(related('odd')[0].list({ with: ['children'] }), {
         code: 'LNK_INVALID_REPOSITORY',
         message: /relation children hold one value in two forms/
