@@ -1,129 +1,20 @@
-import type {
-  Expression,
-  ExpressionBuilder,
-  Insertable,
-  Kysely,
-  SelectQueryBuilder,
-  Selectable,
-  Updateable
-} from 'kysely'
+import type { Insertable, Kysely, Updateable } from 'kysely'
 import type { RowPage } from '../lib/sql/pages/paginate.js'
+import type { Criterion, Listed, OrderBy } from './definitions.js'
 import type {
   ColumnName,
   DefinitionOf,
   IncludePath,
   LoadedRow,
-  NotNullColumn,
   OpenRow,
+  RowWith,
   Schema,
   SortPath,
-  TableName
+  TableName,
+  Written
 } from './rows.js'
 
-/** The builder that hooks get: a select from one table, with nothing selected yet. */
-export type TableQuery<DB, Table extends keyof DB> = SelectQueryBuilder<
-  DB,
-  Table,
-  Record<never, never>
->
-
-/** Any select builder. A hook may join, which changes its builder's type. */
-export interface NarrowedQuery {
-  readonly isSelectQueryBuilder: true
-}
-
-/** Narrows a table's rows. It may join, and use OR: the result is only ever fewer rows. */
-export type Criterion<DB, Table extends keyof DB> = (query: TableQuery<DB, Table>) => NarrowedQuery
-
-/** What to sort by. `Extra` are the further arguments of its functions. */
-export type SortBy<DB, Table extends keyof DB, Path, Extra extends unknown[] = []> =
-  | {
-      by: Path | ((builder: ExpressionBuilder<DB, Table>, ...extra: Extra) => Expression<unknown>)
-      query?: undefined
-      nulls?: 'first' | 'last'
-    }
-  | { by: NotNullColumn<DB, Table>; query?: undefined; nulls: 'never' }
-  | {
-      query: (
-        query: TableQuery<DB, Table>,
-        ...extra: Extra
-      ) => NarrowedQuery & Expression<{ value: unknown }>
-      by?: undefined
-      nulls?: 'first' | 'last'
-    }
-
-type OrderBy<DB, Table extends keyof DB, Path extends string> = ReadonlyArray<
-  Path | `-${Path}` | (SortBy<DB, Table, Path> & { direction?: 'asc' | 'desc' })
->
-
-type Kind = 'belongsTo' | 'hasOne' | 'hasMany' | 'manyToMany'
-type Leading<Own extends Kind, Target> = { [Name in Own]: Target } & {
-  [Name in Exclude<Kind, Own>]?: undefined
-}
-
-interface Narrowing<DB, Target extends keyof DB> {
-  /** Only these rows are related. */
-  where?: Criterion<DB, Target>
-}
-
-interface Ordering<DB, Target extends keyof DB> extends Narrowing<DB, Target> {
-  orderBy?: OrderBy<DB, Target, ColumnName<DB, Target>>
-}
-
-interface Bounding<DB, Target extends keyof DB> extends Ordering<DB, Target> {
-  /** Includes only the first so many rows of each parent. */
-  limit?: number
-  /** Without a limit, a parent with more rows than this is an error. Default: 1000. */
-  max?: number
-}
-
-type Pivot<DB> = {
-  [Through in keyof DB & string]: {
-    through: Through
-    foreignKey: ColumnName<DB, Through>
-    otherKey: ColumnName<DB, Through>
-  }
-}[keyof DB & string]
-
-type RelationDefinition<DB, Table> = {
-  [Target in keyof DB & string]:
-    | (Leading<'belongsTo', Target> &
-        Narrowing<DB, Target> & {
-          foreignKey: ColumnName<DB, Table>
-          references?: ColumnName<DB, Target>
-        })
-    | (Leading<'hasOne', Target> &
-        Ordering<DB, Target> & {
-          foreignKey: ColumnName<DB, Target>
-          references?: ColumnName<DB, Table>
-        })
-    | (Leading<'hasMany', Target> &
-        Bounding<DB, Target> & {
-          foreignKey: ColumnName<DB, Target>
-          references?: ColumnName<DB, Table>
-        })
-    | (Leading<'manyToMany', Target> &
-        Bounding<DB, Target> &
-        Pivot<DB> & { references?: ColumnName<DB, Table> })
-}[keyof DB & string]
-
-type KeyDefinition<DB, Table extends keyof DB> = {
-  [Name in keyof Selectable<DB[Table]>]: { key: Name } & (Selectable<DB[Table]>[Name] extends number
-    ? { keyType?: 'integer' | 'bigint' }
-    : { keyType: 'integer' | 'bigint' | 'uuid' | 'text' })
-}[keyof Selectable<DB[Table]>]
-
-export type RepositoryDefinitions<DB, Context> = {
-  [Table in keyof DB & string]?: KeyDefinition<DB, Table> & {
-    /** The columns to read; by default all. A belongs-to relation to a repository that lists them costs a join, not a query. */
-    columns?: ReadonlyArray<ColumnName<DB, Table>>
-    /** Holds wherever this table is read, updated or deleted from. */
-    scope?: (query: TableQuery<DB, Table>, context: Context) => NarrowedQuery
-    /** Values that every new row gets and no update changes, such as its tenant. */
-    fixedValues?: (context: Context) => Partial<Insertable<DB[Table]>>
-    relations?: Record<string, RelationDefinition<DB, Table>>
-  }
-}
+export type { Criterion, NarrowedQuery, SortBy, TableQuery } from './definitions.js'
 
 /** What `defineRepositories` gives: a repository for each table. */
 export type Repositories<DB, Definitions, Context> = {
@@ -140,67 +31,126 @@ export interface Repository<S extends Schema, Table extends TableName<S>> {
   using(db: Kysely<S['db']>, context: S['context']): BoundRepository<S, Table>
 }
 
-/** A repository's row with any of its relations: the model for an output contract. */
-export type Row<R> = R extends Repository<infer S, infer Table> ? OpenRow<S, Table> : never
+type PathIn<R> = R extends Repository<infer S, infer Table> ? Listed<IncludePath<S, Table>> : never
 
-interface Including<Path> {
+/**
+ * A repository's row with any of its relations and computed fields: the model for an output contract.
+ * Those that `Names` lists are certain to be there.
+ *
+ * @example
+ * type Post = Row<typeof repositories.post>
+ * type TaggedPost = Row<typeof repositories.post, 'tags' | 'liked'>
+ */
+export type Row<R, Names extends PathIn<R> = never> =
+  R extends Repository<infer S, infer Table>
+    ? [Names] extends [never]
+      ? OpenRow<S, Table>
+      : RowWith<S, Table, Names>
+    : never
+
+interface WithOption<Path> {
+  /** The relations, counts and computed fields to include. */
   with?: readonly Path[]
 }
 
-interface Reading<S extends Schema, Table extends TableName<S>, Path> extends Including<Path> {
-  where?: Criterion<S['db'], Table> | ReadonlyArray<Criterion<S['db'], Table>>
-  /** The key always breaks the last ties. */
-  orderBy?: OrderBy<S['db'], Table, SortPath<S, Table>>
+interface FindOptions<Path> extends WithOption<Path> {
+  /** Keeps others from changing or locking the row until the transaction ends. */
+  lock?: boolean
 }
 
-type Writable<S extends Schema, Table, Values> =
-  DefinitionOf<S, Table> extends { fixedValues: (context: never) => infer Fixed }
-    ? Omit<Values, keyof Fixed>
-    : Values
+interface WhereOption<DB, Table extends keyof DB> {
+  where: Criterion<DB, Table> | ReadonlyArray<Criterion<DB, Table>>
+}
 
-interface Paging {
+interface ReadOptions<
+  DB,
+  Table extends keyof DB,
+  Sort extends string,
+  Path
+> extends WithOption<Path> {
+  where?: Criterion<DB, Table> | ReadonlyArray<Criterion<DB, Table>>
+  /** The key always breaks the last ties. */
+  orderBy?: OrderBy<DB, Table, Sort>
+}
+
+type Reading<S extends Schema, Table extends TableName<S>, Path> = ReadOptions<
+  S['db'],
+  Table,
+  SortPath<S, Table>,
+  Path
+>
+
+interface PageOptions {
   page?: number
   count?: number
   cursor?: string
   total?: boolean
 }
 
+/** The same fields. The compiler's messages then list them, and not the generic type that gave them. */
+type Flat<Fields> = { [Name in keyof Fields]: Fields[Name] } & {}
+
+type Writable<S extends Schema, Table extends TableName<S>, Values> =
+  DefinitionOf<S, Table> extends { fixedValues: (context: never) => infer Fixed }
+    ? Flat<Omit<Written<S, Table, Values>, keyof Fixed>>
+    : Flat<Written<S, Table, Values>>
+
+type NewRow<S extends Schema, Table extends TableName<S>> = Writable<
+  S,
+  Table,
+  Insertable<S['db'][Table]>
+>
+type Changes<S extends Schema, Table extends TableName<S>> = Writable<
+  S,
+  Table,
+  Updateable<S['db'][Table]>
+>
+
 /** A key as it comes, from a URL for one. One of the wrong form finds no row. */
 type Key = string | number | bigint
 
-/** A repository on one database, as `using` gives it. */
+type KeyColumns<S extends Schema, Table> =
+  DefinitionOf<S, Table> extends { key: infer Columns extends readonly string[] } ? Columns : []
+type KeyTuple<Columns> = { readonly [Index in keyof Columns]: Key }
+
+/** Where `S` is a type parameter, the first test makes this 'single', so generic code can pass a plain key. */
+type KeyKind<S extends Schema, Table> = S extends { definitions: object }
+  ? KeyColumns<S, Table> extends readonly [string, string, ...string[]]
+    ? 'composite'
+    : 'single'
+  : 'single'
+
+type KeyOf<S extends Schema, Table> = {
+  single: Key
+  composite: KeyTuple<KeyColumns<S, Table>>
+}[KeyKind<S, Table>]
+
+type ManyToManyName<S extends Schema, Table> =
+  DefinitionOf<S, Table> extends { relations: infer Relations }
+    ? Listed<
+        {
+          [Name in keyof Relations]: Relations[Name] extends { manyToMany: string } ? Name : never
+        }[keyof Relations]
+      >
+    : never
+
+/** A repository on one database, as `using` gives it. Its scope holds in every method. */
 export interface BoundRepository<S extends Schema, Table extends TableName<S>> {
   readonly db: Kysely<S['db']>
   readonly table: Table
-  readonly key: string
+  /** The name of the key column, or the names of a composite key's columns. */
+  readonly key: { single: string; composite: KeyColumns<S, Table> }[KeyKind<S, Table>]
   /** The same repository and context on another database or inside a transaction. */
   using(db: Kysely<S['db']>): BoundRepository<S, Table>
-  create<Path extends IncludePath<S, Table> = never>(
-    values: Writable<S, Table, Insertable<S['db'][Table]>>,
-    options?: Including<Path>
-  ): Promise<LoadedRow<S, Table, Path>>
-  /** Gives the changed row, or nothing if there is none. */
-  update<Path extends IncludePath<S, Table> = never>(
-    key: Key,
-    values: Writable<S, Table, Updateable<S['db'][Table]>>,
-    options?: Including<Path>
-  ): Promise<LoadedRow<S, Table, Path> | undefined>
-  /** Throws `LNK_NOT_FOUND`, a 404. */
-  updateOrFail<Path extends IncludePath<S, Table> = never>(
-    key: Key,
-    values: Writable<S, Table, Updateable<S['db'][Table]>>,
-    options?: Including<Path>
-  ): Promise<LoadedRow<S, Table, Path>>
-  /** Tells whether there was a row. */
-  delete(key: Key): Promise<boolean>
+
   find<Path extends IncludePath<S, Table> = never>(
-    key: Key,
-    options?: Including<Path>
+    key: KeyOf<S, Table>,
+    options?: FindOptions<Path>
   ): Promise<LoadedRow<S, Table, Path> | undefined>
   /** Throws `LNK_NOT_FOUND`, a 404. */
   findOrFail<Path extends IncludePath<S, Table> = never>(
-    key: Key,
-    options?: Including<Path>
+    key: KeyOf<S, Table>,
+    options?: FindOptions<Path>
   ): Promise<LoadedRow<S, Table, Path>>
   first<Path extends IncludePath<S, Table> = never>(
     options?: Reading<S, Table, Path>
@@ -210,9 +160,100 @@ export interface BoundRepository<S extends Schema, Table extends TableName<S>> {
     options?: Reading<S, Table, Path>
   ): Promise<LoadedRow<S, Table, Path>>
   list<Path extends IncludePath<S, Table> = never>(
-    options?: Reading<S, Table, Path> & { limit?: number }
+    options?: Reading<S, Table, Path> & { limit?: number; offset?: number }
   ): Promise<Array<LoadedRow<S, Table, Path>>>
   paginate<Path extends IncludePath<S, Table> = never>(
-    options?: Reading<S, Table, Path> & Paging
+    options?: Reading<S, Table, Path> & PageOptions
   ): Promise<RowPage<LoadedRow<S, Table, Path>>>
+  /**
+   * @example
+   * const drafts = await posts.count({ where: (query) => query.where('score', 'is', null) })
+   */
+  count(options?: Partial<WhereOption<S['db'], Table>>): Promise<number>
+
+  create<Path extends IncludePath<S, Table> = never>(
+    values: NewRow<S, Table>,
+    options?: WithOption<Path>
+  ): Promise<LoadedRow<S, Table, Path>>
+  /**
+   * Inserts any number of rows, all or none, and gives them back in order.
+   *
+   * @example
+   * const [news, sport] = await tags.createMany([{ slug: 'news' }, { slug: 'sport' }])
+   */
+  createMany(rows: ReadonlyArray<NewRow<S, Table>>): Promise<Array<LoadedRow<S, Table, never>>>
+  /**
+   * Updates the row that has these values in the columns of `on`, or else creates it. Those columns need a unique index.
+   * Throws `LNK_CONFLICT`, a 409, where the scope hides that row.
+   *
+   * @example
+   * const post = await posts.upsert({ slug: 'hello', title: 'Hello' }, { on: ['slug'] })
+   */
+  upsert<Path extends IncludePath<S, Table> = never>(
+    values: NewRow<S, Table>,
+    options: { on: ReadonlyArray<Listed<ColumnName<S['db'], Table>>> } & WithOption<Path>
+  ): Promise<LoadedRow<S, Table, Path>>
+  /** Gives the changed row, or nothing if there is none. */
+  update<Path extends IncludePath<S, Table> = never>(
+    key: KeyOf<S, Table>,
+    values: Changes<S, Table>,
+    options?: WithOption<Path>
+  ): Promise<LoadedRow<S, Table, Path> | undefined>
+  /** Throws `LNK_NOT_FOUND`, a 404. */
+  updateOrFail<Path extends IncludePath<S, Table> = never>(
+    key: KeyOf<S, Table>,
+    values: Changes<S, Table>,
+    options?: WithOption<Path>
+  ): Promise<LoadedRow<S, Table, Path>>
+  /**
+   * Gives the number of rows that matched, changed or not.
+   *
+   * @example
+   * await posts.updateMany({ score: 0 }, { where: (query) => query.where('score', '<', 0) })
+   */
+  updateMany(values: Changes<S, Table>, options: WhereOption<S['db'], Table>): Promise<number>
+  /** Tells whether there was a row. */
+  delete(key: KeyOf<S, Table>): Promise<boolean>
+  /**
+   * Gives the number of rows that matched.
+   *
+   * @example
+   * await posts.deleteMany({ where: (query) => query.where('author_id', '=', 7) })
+   */
+  deleteMany(options: WhereOption<S['db'], Table>): Promise<number>
+
+  /**
+   * Links a row to others through a many-to-many relation. A link that is there already stays as it is.
+   * A missing row is `LNK_NOT_FOUND`, and a missing target `LNK_BROKEN_CONSTRAINT`.
+   *
+   * @example
+   * await posts.attach(1, 'tags', ['news', 'sport'])
+   */
+  attach(
+    key: KeyOf<S, Table>,
+    relation: ManyToManyName<S, Table>,
+    keys: readonly Key[]
+  ): Promise<void>
+  /**
+   * Removes those of the links that exist.
+   *
+   * @example
+   * await posts.detach(1, 'tags', ['sport'])
+   */
+  detach(
+    key: KeyOf<S, Table>,
+    relation: ManyToManyName<S, Table>,
+    keys: readonly Key[]
+  ): Promise<void>
+  /**
+   * Attaches these targets and detaches all others, except those that a scope hides.
+   *
+   * @example
+   * await posts.sync(1, 'tags', ['news'])
+   */
+  sync(
+    key: KeyOf<S, Table>,
+    relation: ManyToManyName<S, Table>,
+    keys: readonly Key[]
+  ): Promise<void>
 }

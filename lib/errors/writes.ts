@@ -1,9 +1,9 @@
 import createError from '@fastify/error'
 
 // Mistakes in the application.
-export const UnknownKey = createError<[string, string]>(
-  'LNK_UNKNOWN_KEY',
-  'A new row of %s could not be read back, because MySQL does not tell the value that it generates for %s. Give that value with the row or in fixedValues, or make the column AUTO_INCREMENT'
+export const UnreadableRow = createError<[string, string]>(
+  'LNK_UNREADABLE_ROW',
+  'A row of %s was not written, as it could not be read back: %s'
 )
 
 // Mistakes of the client. Their messages name no table or column.

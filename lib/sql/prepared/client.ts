@@ -62,7 +62,7 @@ export class PreparedClient {
 
   #statementFor(text: unknown): Statement | undefined {
     // A stale statement would abort the transaction, where it could not be tried again.
-    if (this.#isInTransaction || !isWorthPreparing(text)) return undefined
+    if (this.#isInTransaction || !isWorthPreparing(text, 'select ')) return undefined
     const known = this.#statements.get(text)
     if (known !== undefined || this.#preparedCount >= MAX_STATEMENTS) return known
 

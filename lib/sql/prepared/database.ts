@@ -16,7 +16,8 @@ export function preparedDatabase(database: SqliteDatabase): SqliteDatabase {
   const statements = new BoundedCache<SqliteStatement>(MAX_STATEMENTS)
 
   function prepare(text: string): SqliteStatement {
-    if (!isWorthPreparing(text)) return database.prepare(text)
+    const isReusable = isWorthPreparing(text, 'select ') || isWorthPreparing(text, 'insert ')
+    if (!isReusable) return database.prepare(text)
     return statements.get(text) ?? statements.set(text, reusableStatement(database, text))
   }
 
@@ -33,10 +34,12 @@ export function preparedDatabase(database: SqliteDatabase): SqliteDatabase {
 
 function reusableStatement(database: SqliteDatabase, text: string): SqliteStatement {
   const statement = database.prepare(text) as NativeStatement
+  const { reader } = statement
+  // The columns of `select *` can change with the schema, so the driver must name them each time.
+  const hasFixedColumns = reader && !SELECTS_ALL.test(text)
   return {
-    reader: true,
-    // The columns of `select *` can change with the schema, so the driver must name them each time.
-    all: SELECTS_ALL.test(text) ? (parameters) => statement.all(parameters) : rawReader(statement),
+    reader,
+    all: hasFixedColumns ? rawReader(statement) : (parameters) => statement.all(parameters),
     // A statement that is streaming its rows cannot run meanwhile, so a stream gets its own.
     iterate: (parameters) => database.prepare(text).iterate(parameters),
     run: (parameters) => statement.run(parameters)

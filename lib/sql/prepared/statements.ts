@@ -6,8 +6,8 @@ const MAX_LENGTH = 16_384
 /** Holds the wrapper of a connection, so that wrapping it again finds the same one. */
 export const WRAPPER = Symbol.for('fastify-laniakea.prepared')
 
-export function isWorthPreparing(text: unknown): text is string {
-  return typeof text === 'string' && text.startsWith('select ') && text.length <= MAX_LENGTH
+export function isWorthPreparing(text: unknown, command: 'select ' | 'insert '): text is string {
+  return typeof text === 'string' && text.startsWith(command) && text.length <= MAX_LENGTH
 }
 
 /** Turns a row that came as an array into an object. */

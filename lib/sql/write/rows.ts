@@ -1,152 +1,162 @@
-import { InvalidValue, NotFound } from '../../errors/sql.js'
-import { whereOf } from '../query/where.js'
+import { sql, type CompiledQuery, type QueryResult } from 'kysely'
+import { UnreadableRow } from '../../errors/writes.js'
+import { writesOf } from '../dialects/writes/index.js'
+import { isSql } from '../dialects/writes/refusals.js'
 import { hasKey } from '../query/comparisons.js'
-import type { Dialect } from '../dialects/dialect.js'
-import { looseKey } from '../query/links.js'
+import type { Condition } from '../query/condition.js'
 import { loadRows } from '../query/load.js'
+import { withReturning } from '../query/returning.js'
+import { countRows } from '../query/select.js'
 import type { Session } from '../query/statement.js'
+import { whereOf } from '../query/where.js'
 import type { Table } from '../table.js'
-import type { Row, Sql } from '../untyped.js'
+import { eb, type Row, type Sql } from '../untyped.js'
+import { executeWrite, markConstraintOfDelete } from './execute.js'
+import { hasValues, ignoreUnfitKey, keyValues } from './keys.js'
+import { completeRow, readBack } from './read-back.js'
+import { asOneWrite, atomically, inTransaction, lockDatabase } from './transaction.js'
+import { identifyingColumns } from './unique-indexes.js'
+import { encodeChanges, type Values } from './values.js'
 
-/** The row with that key, if the scope shows it: the WHERE of an update or a delete. */
-export function visibleKey(session: Session, table: Table, key: unknown): Sql {
-  return whereOf(session, table, [hasKey(session.dialect, table, key)])
-}
+export { keyNotFound } from './keys.js'
+
+const NO_VALUES: Values = { rows: [], columns: [] }
 
 export async function findRow(
   session: Session,
   table: Table,
   key: unknown,
-  paths: readonly string[] = []
+  { paths, lock }: { paths: readonly string[]; lock?: true }
 ): Promise<Row | undefined> {
-  const rows = await loadRows(session, {
-    table,
-    conditions: [hasKey(session.dialect, table, key)],
-    orders: [],
-    paths
-  }).catch(unlessKeyIsUnfit(session, key))
+  if (lock) await lockDatabase(session, table)
+  const conditions = [hasKey(session.dialect, table, key)]
+  const selection = { table, conditions, orders: [], paths, lock }
+  const rows = await loadRows(session, selection).catch(ignoreUnfitKey(session, key))
   return rows?.[0]
 }
 
-/** No row has a key with a character that its column cannot hold. */
-function unlessKeyIsUnfit({ dialect }: Session, key: unknown): (error: unknown) => undefined {
-  return (error) => {
-    if (!dialect.isValueError(error) || /^\p{ASCII}*$/u.test(String(key))) throw error
-  }
-}
-
-export function keyNotFound(key: unknown): Error {
-  return new NotFound(`the id ${JSON.stringify(String(key).slice(0, 64))}`)
-}
-
-/** Turns the database's refusal of a written value into the client's mistake. */
-export function blameValues(
-  dialect: Dialect,
-  columns: readonly string[]
-): (error: unknown) => never {
-  return (error) => {
-    throw dialect.isValueError(error)
-      ? Object.assign(new InvalidValue(columns.join(' or ')), { cause: error })
-      : error
-  }
-}
-
-function given(values: Row): string[] {
-  return Object.keys(values).filter((name) => values[name] !== undefined)
-}
-
-/** A column has many names: SQLite and MariaDB ignore their case, and CamelCasePlugin adds underscores. */
-function without(fixed: Row, values: Row): Row {
-  const spelling = (name: string): string => looseKey(name).replaceAll('_', '')
-  const taken = Object.keys(fixed).map(spelling)
-  return Object.fromEntries(
-    given(values)
-      .filter((name) => !taken.includes(spelling(name)))
-      .map((name) => [name, values[name]])
-  )
-}
-
-/** A write may move its row out of the scope, as a soft delete does, and still gives it back. */
-function readBack(
-  session: Session,
-  table: Table,
-  key: unknown,
-  paths: readonly string[]
-): Promise<Row | undefined> {
-  return findRow(session, { ...table, id: -1 - table.id, scope: undefined }, key, paths)
-}
-
-export async function insertRow(
-  session: Session,
-  table: Table,
-  own: Row,
-  paths: readonly string[]
-): Promise<Row> {
-  const { db, dialect, context } = session
-  const fixed = table.fixedValues?.(context) ?? {}
-  const values = { ...without(fixed, own), ...fixed }
-  const start = db.insertInto(table.name)
-  const insert =
-    given(values).length === 0 && dialect.name !== 'mysql'
-      ? start.defaultValues()
-      : start.values(values)
-  // Kysely's own execute() drops the rows that MariaDB returns.
-  const {
-    rows: [row]
-  } = await db
-    .executeQuery<Row>(
-      (table.columns === undefined
-        ? insert.returningAll()
-        : insert.returning(table.columns)
-      ).compile()
-    )
-    .catch(blameValues(dialect, given(own)))
-  return paths.length === 0 ? row! : (await readBack(session, table, row![table.key], paths))!
+export interface Update {
+  readonly key: unknown
+  /** One row of changes. */
+  readonly values: Values
+  readonly paths: readonly string[]
+  /** What else must hold for the row. */
+  readonly conditions?: readonly Condition[]
 }
 
 export async function updateRow(
   session: Session,
   table: Table,
   key: unknown,
-  own: Row,
+  changes: Row,
   paths: readonly string[]
 ): Promise<Row | undefined> {
-  const { db, dialect, context } = session
-  const values = without(table.fixedValues?.(context) ?? {}, own)
-  if (given(values).length === 0) return findRow(session, table, key, paths)
+  const values = await encodeChanges(session, table, changes)
+  if (values.columns.length === 0) return findRow(session, table, key, { paths })
 
-  const update = db
-    .updateTable(table.name)
-    .set(values)
-    .where(visibleKey(session, table, key))
-  const blame = blameValues(dialect, given(values))
-  if (dialect.updateReturns && paths.length === 0) {
-    return (table.columns === undefined ? update.returningAll() : update.returning(table.columns))
-      .executeTakeFirst()
-      .catch(blame)
-  }
-  const { numUpdatedRows } = await update.executeTakeFirstOrThrow().catch(blame)
-  return numUpdatedRows === 0n
-    ? undefined
-    : readBack(session, table, values[table.key] ?? key, paths)
+  let run = writesOf(session).updateReturns ? asOneWrite : inTransaction
+  if (paths.length > 0) run = atomically
+  return run(session, (own) => applyUpdate(own, table, { key, values, paths })).catch(
+    ignoreUnfitKey(session, key)
+  )
 }
 
-/** A write that is read back with further queries is one transaction, so that a failure among them leaves nothing written. */
-export function atomically<Result>(
+export async function applyUpdate(
   session: Session,
-  isNeeded: boolean,
-  write: (session: Session) => Promise<Result>
-): Promise<Result> {
-  return !isNeeded || session.db.isTransaction
-    ? write(session)
-    : session.db.transaction().execute((db) => write({ ...session, db }))
+  table: Table,
+  { key, values, paths, conditions = [] }: Update
+): Promise<Row | undefined> {
+  const [changes = {}] = values.rows
+  const where = whereOf(session, table, [hasKey(session.dialect, table, key), ...conditions])
+  const update = session.db.updateTable(table.name).set(changes)
+
+  if (writesOf(session).updateReturns) {
+    const { query, toModels } = withReturning(session, table, update.where(where))
+    const result = await executeWrite(session, table, query.compile(), values)
+    const [row] = toModels(result.rows)
+    return row && completeRow(session, table, row, paths)
+  }
+
+  const hasNewKey = keyAfterUpdate(session, table, key, changes)
+  const matched = await changeWhere(session, table, where, values, (where) =>
+    update.where(where).compile()
+  )
+  return matched === 0 ? undefined : readBack(session, table, hasNewKey, paths)
+}
+
+function keyAfterUpdate(session: Session, table: Table, key: unknown, changes: Row): Condition[] {
+  const changed = table.keyColumns.filter((column) => changes[column] !== undefined)
+  if (changed.length === 0) return [hasKey(session.dialect, table, key)]
+
+  const computed = changed.find((column) => isSql(changes[column]))
+  if (computed !== undefined) {
+    throw new UnreadableRow(
+      table.name,
+      `the database does not tell the key that an update computes. Give ${computed} as a plain value`
+    )
+  }
+  return hasValues(session, { ...keyValues(table, key), ...changes }, table.keyColumns)
+}
+
+/** Gives the number of rows that met the conditions. */
+export async function updateRows(
+  session: Session,
+  table: Table,
+  conditions: readonly Condition[],
+  given: Row
+): Promise<number> {
+  const values = await encodeChanges(session, table, given)
+  if (values.columns.length === 0) return countRows(session, table, conditions)
+
+  const [changes = {}] = values.rows
+  return asOneWrite(session, (own) =>
+    changeWhere(own, table, whereOf(own, table, conditions), values, (where) =>
+      own.db.updateTable(table.name).set(changes).where(where).compile()
+    )
+  )
+}
+
+export function deleteRows(
+  session: Session,
+  table: Table,
+  conditions: readonly Condition[]
+): Promise<number> {
+  const remove = (own: Session): Promise<number> =>
+    changeWhere(own, table, whereOf(own, table, conditions), NO_VALUES, (where) =>
+      own.db.deleteFrom(table.name).where(where).compile()
+    )
+  return asOneWrite(session, remove).catch(markConstraintOfDelete)
 }
 
 export async function deleteRow(session: Session, table: Table, key: unknown): Promise<boolean> {
-  const result = await session.db
-    .deleteFrom(table.name)
-    .where(visibleKey(session, table, key))
-    .executeTakeFirstOrThrow()
-    .catch(unlessKeyIsUnfit(session, key))
-  return result !== undefined && result.numDeletedRows > 0n
+  const conditions = [hasKey(session.dialect, table, key)]
+  const deleted = await deleteRows(session, table, conditions).catch(ignoreUnfitKey(session, key))
+  return deleted !== undefined && deleted > 0
+}
+
+/** Runs an UPDATE or a DELETE, and gives the number of rows that it matched. */
+export async function changeWhere(
+  session: Session,
+  table: Table,
+  where: Sql,
+  values: Values,
+  compile: (where: Sql) => CompiledQuery
+): Promise<number> {
+  let result: QueryResult<Row>
+  try {
+    result = await executeWrite(session, table, compile(where), values)
+  } catch (error) {
+    if (!writesOf(session).isSelfReference(error)) throw error
+    const copied = await throughCopy(session, table, where)
+    result = await executeWrite(session, table, compile(copied), values)
+  }
+  return Number(result.numAffectedRows ?? 0)
+}
+
+/** MySQL lets a statement read the table that it changes only through a temporary copy of the matching keys. */
+async function throughCopy(session: Session, table: Table, where: Sql): Promise<Sql> {
+  const columns = await identifyingColumns(session, table)
+  const matching = eb.selectFrom(table.name).select(columns).where(where).distinct()
+  const key = sql.join(columns.map((column) => sql.ref(`${table.name}.${column}`)))
+  return sql`(${key}) in ${eb.selectFrom(matching.as('lnk_matching')).selectAll()}`
 }

@@ -1,0 +1,66 @@
+import type { CompiledQuery, QueryResult } from 'kysely'
+import { constraintOf, recordConstraint } from '../../errors/constraints.js'
+import { InvalidValue } from '../../errors/sql.js'
+import { writesOf } from '../dialects/writes/index.js'
+import type { Attempt } from '../dialects/writes/write-dialect.js'
+import type { Session } from '../query/statement.js'
+import type { Table } from '../table.js'
+import type { Row } from '../untyped.js'
+import type { Values } from './values.js'
+
+/** Runs a statement that writes `values`, and tells the client's mistakes from the server's faults. */
+export async function executeWrite(
+  session: Session,
+  table: Table,
+  statement: CompiledQuery,
+  { rows, columns }: Values
+): Promise<QueryResult<Row>> {
+  try {
+    // A builder's own execute() drops the rows that MariaDB returns.
+    return await session.db.executeQuery(statement as CompiledQuery<Row>)
+  } catch (error) {
+    const attempt = { rows, columns, parameters: statement.parameters }
+    const isInsert = statement.query.kind === 'InsertQueryNode'
+    if (isInsert && isGeneratedDuplicate(session, table, error, attempt)) {
+      recordConstraint(error, undefined)
+    }
+    const refused = writesOf(session).refusedColumns(error, attempt)
+    throw refused.length === 0 ? error : invalidValue(refused, error)
+  }
+}
+
+/** A sequence that has run out, or has fallen behind its table, is no conflict that a client could avoid. */
+function isGeneratedDuplicate(
+  session: Session,
+  { keyColumns, keyTypes }: Table,
+  error: unknown,
+  attempt: Attempt
+): boolean {
+  if (constraintOf(error) !== 'unique') return false
+  return keyColumns.some((column, index) => {
+    const isInteger = keyTypes[index] === 'integer' || keyTypes[index] === 'bigint'
+    const isGenerated = attempt.rows.every((row) => row[column] == null)
+    return (
+      isInteger && isGenerated && writesOf(session).isGeneratedDuplicate(error, column, attempt)
+    )
+  })
+}
+
+/** The message reaches the client, so it names a column only where that is certainly the one. */
+export function invalidValue(suspects: readonly string[], cause: unknown): Error {
+  const [only = '', ...others] = suspects
+  return Object.assign(new InvalidValue(others.length === 0 ? only : 'a field'), { cause })
+}
+
+/** Rethrows the driver's own error, marked as a repository's. */
+export function markConstraint(error: unknown): never {
+  const kind = constraintOf(error)
+  if (kind !== undefined) recordConstraint(error, kind)
+  throw error
+}
+
+/** SQLite reports a missing parent and a remaining child in the same words. */
+export function markConstraintOfDelete(error: unknown): never {
+  if (constraintOf(error) === 'foreign-key') recordConstraint(error, 'referenced')
+  return markConstraint(error)
+}

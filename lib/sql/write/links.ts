@@ -1,0 +1,132 @@
+import { sql } from 'kysely'
+import { InvalidOptions } from '../../errors/core.js'
+import { InvalidRepository } from '../../errors/sql.js'
+import { BrokenConstraint, Conflict } from '../../errors/writes.js'
+import { writesOf } from '../dialects/writes/index.js'
+import { hasKey } from '../query/comparisons.js'
+import type { Session } from '../query/statement.js'
+import { whereOf } from '../query/where.js'
+import { relationOf, type Relation, type Table } from '../table.js'
+import { ignoreUnfitKey, keyNotFound } from './keys.js'
+import { deleteLinks, insertLinks, readLinked, readTargets, type Links } from './pivot.js'
+import { atomically, lockDatabase, withSavepoint } from './transaction.js'
+
+export interface LinkChange {
+  readonly method: 'attach' | 'detach' | 'sync'
+  readonly key: unknown
+  readonly relation: string
+  readonly keys: readonly unknown[]
+}
+
+/** The state in which the links are to end. */
+interface Goal {
+  readonly wanted: readonly string[]
+  isUnwanted(key: string): boolean
+}
+
+export async function changeLinks(
+  session: Session,
+  table: Table,
+  change: LinkChange
+): Promise<void> {
+  const { method, key, keys } = change
+  const relation = relationOf(table, change.relation)
+  const { pivot } = relation
+  if (pivot === undefined) {
+    throw new InvalidRepository(
+      table.name,
+      `${method}() needs a manyToMany relation, which ${relation.name} is not. Update the foreign key instead`
+    )
+  }
+  if (!Array.isArray(keys)) throw new InvalidOptions(`${method}() takes a list of keys`)
+
+  await atomically(session, async (own) => {
+    const links = { session: own, relation, pivot, owner: await lockOwner(own, relation, key) }
+    await reachGoal(links, await goalOf(links, change))
+  })
+}
+
+/** Changes to one owner's links take turns on its row. Gives the value by which the pivot table refers to it. */
+async function lockOwner(session: Session, relation: Relation, key: unknown): Promise<unknown> {
+  const { owner: table, from } = relation
+  const writes = writesOf(session)
+  await lockDatabase(session, table)
+
+  const column = sql.ref(`${table.name}.${from}`)
+  const query = session.db
+    .selectFrom(table.name)
+    .select([column.as('lnk0'), sql`${writes.toText(column)}`.as('lnk1')])
+    .where(whereOf(session, table, [hasKey(session.dialect, table, key)]))
+  const row = await writes.lockRows(query).executeTakeFirst().catch(ignoreUnfitKey(session, key))
+  if (row === undefined) throw keyNotFound(key)
+
+  const { lnk0: value, lnk1: exact } = row
+  if (value === null || value instanceof Uint8Array) return value
+  const text = String(exact).slice(1)
+  const isInteger = typeof value !== 'string' && /^-?\d+$/.test(text)
+  return isInteger ? writes.encodeInteger(text) : text
+}
+
+async function goalOf(links: Links, { method, keys }: LinkChange): Promise<Goal> {
+  const given = new Map(keys.map((key) => [normalKey(links.relation.target, key), key]))
+  const targets = new Set(await findTargets(links, [...given.values()]))
+  if (method === 'detach') return { wanted: [], isUnwanted: (key) => targets.has(key) }
+
+  if (targets.size < given.size) {
+    for (const target of targets) given.delete(normalKey(links.relation.target, target))
+    const [missing] = given.values()
+    const id = JSON.stringify(String(missing).slice(0, 64))
+    throw new BrokenConstraint(`No item to link matches the id ${id}`)
+  }
+  if (links.owner === null && targets.size > 0) {
+    throw new BrokenConstraint('This item lacks the value by which others are linked to it')
+  }
+  return { wanted: [...targets], isUnwanted: (key) => method === 'sync' && !targets.has(key) }
+}
+
+/** The same for two spellings of one key, such as 7 and '007'. */
+function normalKey({ keyTypes: [keyType] }: Table, key: unknown): unknown {
+  if (typeof key === 'object' || key === undefined) return key
+  const text = String(key)
+  if (keyType === 'text') return text
+  if (keyType === 'uuid') return text.toLowerCase()
+  return /^-?\d{1,20}$/.test(text) ? BigInt(text) : text
+}
+
+async function findTargets(links: Links, keys: readonly unknown[]): Promise<string[]> {
+  if (keys.length === 0) return []
+  const targets = await readTargets(links, keys, false)
+  const mayBeNewer = targets.length < keys.length && writesOf(links.session).readsFromSnapshot
+  return mayBeNewer ? readTargets(links, keys, true) : targets
+}
+
+async function reachGoal(links: Links, goal: Goal): Promise<void> {
+  const { session } = links
+  if (writesOf(session).readsFromSnapshot) {
+    // A locking read also locks the gap where new links belong, which the next owner shares, so two
+    // that then inserted would deadlock. The snapshot is nearly always right, and is tried first.
+    const isReached = await withSavepoint(session, () => tryGoal(links, goal, false), Boolean)
+    if (isReached) return
+  }
+  if (!(await tryGoal(links, goal, true))) {
+    throw new Conflict('A link conflicts with one that already exists')
+  }
+}
+
+/** Fails where a link was skipped for a hidden row or another unique index, or the snapshot was out of date. */
+async function tryGoal(links: Links, goal: Goal, isLatest: boolean): Promise<boolean> {
+  const before = new Set(await readLinked(links, isLatest))
+  const missing = goal.wanted.filter((key) => !before.has(key))
+  await deleteLinks(links, [...before].filter(goal.isUnwanted))
+  await insertLinks(links, missing)
+  if (isLatest && missing.length === 0) return true
+
+  const after = await readLinked(links, true)
+  const linked = new Set(after)
+  const added = new Set(missing)
+  return (
+    goal.wanted.every((key) => linked.has(key)) &&
+    !after.some(goal.isUnwanted) &&
+    after.filter((key) => added.has(key)).length === added.size
+  )
+}
