@@ -31,8 +31,6 @@ export interface Table {
   /** Tells it from a table of the same name in another set of repositories. */
   readonly id: number
   readonly name: string
-  readonly key: string
-  readonly keyType: KeyType
   readonly keyColumns: readonly string[]
   readonly keyTypes: readonly KeyType[]
   /** The columns to read, starting with the key. Undefined for all of them. */
@@ -99,14 +97,21 @@ export interface AggregateField extends NamedValue {
   readonly of: Field
 }
 
-/** An expression over the row, or a sorter's query that selects a `value` for it. */
-export interface HookField extends NamedValue {
-  readonly kind: 'expression' | 'query'
+export interface ExpressionField extends NamedValue {
+  readonly kind: 'expression'
   readonly hook: Hook
 }
 
+/** A sorter's query, which selects a `value`. It may join, and so give a row several. */
+export interface SortQueryField extends NamedValue {
+  readonly kind: 'query'
+  readonly hook: Hook
+  /** Whether the largest of them counts. It stays the same when the order is reversed. */
+  readonly takesLargest: boolean
+}
+
 /** One value of a row, which can be selected, filtered and sorted by. */
-export type Field = ColumnField | RelationField | AggregateField | HookField
+export type Field = ColumnField | RelationField | AggregateField | ExpressionField | SortQueryField
 
 /** One key of an ordering. */
 export interface Order {

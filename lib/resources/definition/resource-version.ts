@@ -1,6 +1,6 @@
 import type { SchemaObject } from '../../contracts/schema/json-schema.js'
 import { InvalidDefinition } from '../../errors/core.js'
-import { assertPaths } from '../../sql/query/layout.js'
+import { assertPaths } from '../../sql/query/select/inclusions.js'
 import type { Table } from '../../sql/table.js'
 import { assertKnownOptions } from '../../versions/options.js'
 import { keyFilter } from '../filters/column-filters.js'

@@ -67,8 +67,6 @@ function createTable(name: string, options: TableOptions): Table {
   return {
     id: nextTableId++,
     name,
-    key: keyColumns[0]!,
-    keyType: keyTypes[0]!,
     keyColumns,
     keyTypes,
     columns: columns && [...new Set([...keyColumns, ...columns])],

@@ -100,7 +100,6 @@ export interface ErrorReading {
 export interface Dialect extends ValueBinding, TextMatching, ColumnTyping, Sorting, ErrorReading {
   /** MariaDB is `'mysql'` too. `serverOf` tells the two apart. */
   readonly name: 'sqlite' | 'postgres' | 'mysql'
-  readonly updateReturns: boolean
   /** With `keepsKey`, others may go on adding rows that refer to the locked ones, where possible. */
   lockRows(query: Query, keepsKey: boolean): Query
 }

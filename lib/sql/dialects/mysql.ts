@@ -76,7 +76,6 @@ function sortWhole(statement: string): string {
 /** Reads from MySQL and from MariaDB. */
 export const mysql: Dialect = {
   name: 'mysql',
-  updateReturns: false,
   lockRows: (query) => query.forUpdate(),
 
   encode: (value) => value,

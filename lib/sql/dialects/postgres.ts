@@ -79,7 +79,6 @@ function refusedParameter(error: unknown): number | undefined {
 
 export const postgres: Dialect = {
   name: 'postgres',
-  updateReturns: true,
   lockRows: (query, keepsKey) => (keepsKey ? query.forNoKeyUpdate() : query.forUpdate()),
 
   encode: (value) => value,

@@ -74,7 +74,6 @@ function fromCursor(value: string | number): Operand | undefined {
 
 export const sqlite: Dialect = {
   name: 'sqlite',
-  updateReturns: true,
   // SQLite locks the whole database, with a transaction's first write.
   lockRows: (query) => query,
 

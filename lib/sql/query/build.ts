@@ -6,8 +6,6 @@ import { eb, type Query, type Sql } from '../untyped.js'
 import { selectKey } from './hooks.js'
 import { aliasOf, column, named } from './names.js'
 
-export { column, named }
-
 /** A select with nothing selected yet, and the name that its table has in it. */
 export interface Subquery {
   readonly query: Query

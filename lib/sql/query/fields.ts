@@ -1,6 +1,14 @@
 import { sql } from 'kysely'
 import { columnOf } from '../table.js'
-import type { AggregateField, Field, HookField, Order, Relation, Table } from '../table.js'
+import type {
+  AggregateField,
+  ExpressionField,
+  Field,
+  Order,
+  Relation,
+  SortQueryField,
+  Table
+} from '../table.js'
 import { eb, type Query, type Sql } from '../untyped.js'
 import type { Build } from './build.js'
 import { aliasOf, column } from './names.js'
@@ -16,7 +24,7 @@ export function fieldValue(build: Build, field: Field, source: string): Sql {
     case 'expression':
       return expressionValue(build, field, source)
     case 'query':
-      return sortQueryValue(build, field, source, false)
+      return sortQueryValue(build, field, source)
     case 'count':
       return aggregate(build, field.relations, source, () => sql`*`, countOf)
     case 'exists':
@@ -33,9 +41,7 @@ export function fieldValue(build: Build, field: Field, source: string): Sql {
 
 /** The value that an order sorts the current row of `source` by. */
 export function orderValue(build: Build, order: Order, source: string): Sql {
-  const { field, relations, descending } = order
-  if (field.kind === 'query') return sortQueryValue(build, field, source, descending)
-
+  const { field, relations } = order
   let valueIn: ValueIn = (end) => fieldValue(build, field, end)
   for (const relation of relations.toReversed()) {
     const valueInTarget = valueIn
@@ -169,7 +175,7 @@ function hasSameKey(
   )
 }
 
-function expressionValue(build: Build, { table, hook }: HookField, source: string): Sql {
+function expressionValue(build: Build, { table, hook }: ExpressionField, source: string): Sql {
   const expression = build.sqlOf(hook)
   if (source === table.name) return expression
 
@@ -177,8 +183,7 @@ function expressionValue(build: Build, { table, hook }: HookField, source: strin
   return build.selectValue(build.visibleRows(table).where(isSameRow), expression)
 }
 
-/** A sorter's query may join, and so give a row several values. The first in order counts. */
-function sortQueryValue(build: Build, field: HookField, source: string, descending: boolean): Sql {
+function sortQueryValue(build: Build, field: SortQueryField, source: string): Sql {
   const values = build.alias()
   const isSameRow = hasSameKey(field.table, source, (_name, index) =>
     column(values, aliasOf(index))
@@ -187,5 +192,6 @@ function sortQueryValue(build: Build, field: HookField, source: string, descendi
     .selectFrom(build.sqlOf(field.hook).as(values))
     .select(`${values}.value`)
     .where(isSameRow)
-  return firstRowBy(ownValues, build.dialect.orderBy(column(values, 'value'), descending, 'last'))
+  const terms = build.dialect.orderBy(column(values, 'value'), field.takesLargest, 'last')
+  return firstRowBy(ownValues, terms)
 }

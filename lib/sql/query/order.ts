@@ -2,7 +2,7 @@ import type { ExpressionBuilder } from 'kysely'
 import { InvalidRepository } from '../../errors/sql.js'
 import { assertKnownOptions, assertOneOf } from '../../versions/options.js'
 import { columnOf, computedOf, followPath } from '../table.js'
-import type { HookField, Nulls, Order, Table } from '../table.js'
+import type { Field, Nulls, Order, Table } from '../table.js'
 import type { Query, Sql } from '../untyped.js'
 import { expressionHook, sortQueryHook } from './hooks.js'
 
@@ -86,16 +86,16 @@ function createOrder(
 function hookField(
   table: Table,
   name: string,
-  { by, query }: OrderOptions,
+  { by, query, direction }: OrderOptions,
   isShared: boolean
-): HookField {
+): Field {
   if (typeof by === 'function' && query === undefined) {
     const hook = expressionHook((builder) => by(builder as never), isShared)
     return { kind: 'expression', table, name, type: undefined, hook }
   }
   if (by === undefined && query !== undefined) {
     const hook = sortQueryHook(table, query, isShared)
-    return { kind: 'query', table, name, type: undefined, hook }
+    return { kind: 'query', table, name, type: undefined, hook, takesLargest: direction === 'desc' }
   }
   throw new InvalidRepository(table.name, 'an order needs either by or query')
 }

@@ -1,5 +1,6 @@
 import { CamelCasePlugin, createQueryId, ParseJSONResultsPlugin, WithSchemaPlugin } from 'kysely'
 import type { KyselyPlugin } from 'kysely'
+import { BoundedCache } from '../../bounded-cache.js'
 import { eb, type Row } from '../../untyped.js'
 import { fingerprint } from './fingerprint.js'
 import { perFields } from './per-fields.js'
@@ -17,21 +18,29 @@ const SAMPLE = eb.selectFrom('sampleTABLE1').toOperationNode()
 
 const signatures = new WeakMap<KyselyPlugin, string | undefined>()
 
-function describe(plugin: KyselyPlugin): string | undefined {
+// A signature is part of every request's cache key, so a long description gets a short number.
+const numbers = new BoundedCache<string>(1000)
+let nextNumber = 0
+
+function numberOf(description: string): string {
+  return numbers.get(description) ?? numbers.set(description, `${nextNumber++},`)
+}
+
+function signatureOfOne(plugin: KyselyPlugin): string | undefined {
   const prototype: unknown = Object.getPrototypeOf(plugin)
   const isPatched = Object.values(plugin).some((value) => typeof value === 'function')
   if (!STATELESS_PLUGINS.has(prototype) || isPatched) return undefined
 
   const transformed = plugin.transformQuery({ node: SAMPLE, queryId: createQueryId() })
   const options = JSON.stringify((plugin as { opt?: unknown }).opt)
-  return `${plugin.constructor.name}${options}${fingerprint(transformed, [])}`
+  return numberOf(`${plugin.constructor.name}${options}${fingerprint(transformed, [])}`)
 }
 
 /** Equal for two lists of stateless plugins that do the same. Undefined if one may hold state. */
 export function signatureOf(plugins: readonly KyselyPlugin[]): string | undefined {
   let signature = ''
   for (const plugin of plugins) {
-    if (!signatures.has(plugin)) signatures.set(plugin, describe(plugin))
+    if (!signatures.has(plugin)) signatures.set(plugin, signatureOfOne(plugin))
     const own = signatures.get(plugin)
     if (own === undefined) return undefined
     signature += own

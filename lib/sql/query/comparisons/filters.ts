@@ -14,16 +14,12 @@ export function onPath(
   kind: Kind
 ): (dialect: Dialect, test: (subject: Subject) => Condition) => Condition {
   const { relations, end, name } = followPath(table, path)
-  const field = filteredField(end, name)
+  const field = computedOf(end, name) ?? columnOf(end, name)
   return (dialect, test) =>
     relations.reduceRight(
       (condition, relation) => exists(relation, condition),
       test({ dialect, field, kind })
     )
-}
-
-function filteredField(table: Table, name: string): Subject['field'] {
-  return computedOf(table, name) ?? columnOf(table, name)
 }
 
 export function isNull(subject: Subject): Condition {

@@ -1,1 +1,0 @@
-export { assertPaths } from './select/inclusions.js'
