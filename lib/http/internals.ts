@@ -1,5 +1,11 @@
 // What Fastify has no public way to do. Its private keys are found by their descriptions.
-import type { FastifyReply, FastifyRequest } from 'fastify'
+import type {
+  FastifyInstance,
+  FastifyReply,
+  FastifyRequest,
+  FastifySchemaValidationError,
+  preHandlerHookHandler
+} from 'fastify'
 
 const NEXT_ERROR_HANDLER = 'fastify.reply.nextErrorHandler'
 
@@ -44,6 +50,7 @@ export function customSerializerTest(): (reply: FastifyReply) => boolean {
   }
 }
 
+/** Ajv's second argument, in which Fastify passes the request. */
 export interface PartHolder {
   parentData: FastifyRequest
 }
@@ -51,6 +58,66 @@ export interface PartHolder {
 /** Fastify gives a validator its request, as a `PartHolder` after the value, only if it looks like one of Ajv's. */
 export function askingForRequest<Validator extends object>(validator: Validator): Validator {
   return Object.assign(validator, { schemaEnv: {} })
+}
+
+// Older releases call a validator with the value alone.
+const FIRST_WITH_PART_HOLDER = '5.12.10'
+
+export function passesRequestToValidators(app: FastifyInstance): boolean {
+  return app.version.localeCompare(FIRST_WITH_PART_HOLDER, 'en', { numeric: true }) >= 0
+}
+
+/** What Fastify keeps of a route, for all its requests. */
+interface RouteContext {
+  preHandler: preHandlerHookHandler[] | null
+  errorHandler: ErrorHandlerLink
+  schemaErrorFormatter(issues: FastifySchemaValidationError[], part: string): Error
+}
+
+function routeContextOf(request: FastifyRequest): RouteContext {
+  return readPrivate(request, 'fastify.context') as RouteContext
+}
+
+/** Makes the error for a failed validation, with the route's or the app's `schemaErrorFormatter`. */
+export function formatIssues(
+  request: FastifyRequest,
+  issues: FastifySchemaValidationError[],
+  part: string
+): Error {
+  const { schemaErrorFormatter } = routeContextOf(request)
+  return schemaErrorFormatter(issues, part)
+}
+
+/** Puts a hook before every `preHandler` of a request's route. A route's own would follow the app's. */
+export function ensureFirstPreHandler(request: FastifyRequest, hook: preHandlerHookHandler): void {
+  const context = routeContextOf(request)
+  if (context.preHandler?.[0] !== hook) context.preHandler = [hook, ...(context.preHandler ?? [])]
+}
+
+/** Error handlers form a prototype chain, from the route's to Fastify's default one. */
+interface ErrorHandlerLink {
+  func(error: unknown, request: FastifyRequest, reply: FastifyReply): unknown
+}
+
+const adaptedChains = new WeakSet<ErrorHandlerLink>()
+
+/** Changes the errors that reach Fastify's default handler on a request's route, from now on. */
+export function ensureBeforeDefaultErrorHandler(
+  request: FastifyRequest,
+  change: (error: unknown, reply: FastifyReply) => unknown
+): void {
+  // Other routes share the chain, so this one gets a copy.
+  function copyChain(link: ErrorHandlerLink): ErrorHandlerLink {
+    const next = Object.getPrototypeOf(link)
+    const { func } = link
+    if ('func' in next) return Object.assign(Object.create(copyChain(next)), { func })
+    return { func: (error, request, reply) => func(change(error, reply), request, reply) }
+  }
+
+  const context = routeContextOf(request)
+  if (adaptedChains.has(context.errorHandler)) return
+  context.errorHandler = copyChain(context.errorHandler)
+  adaptedChains.add(context.errorHandler)
 }
 
 /** Whether an error has passed all the app's handlers and reached Fastify's, which is the last. */

@@ -40,3 +40,17 @@ export function compilePerVersion<Compiled>(
     return state === undefined ? newest : (byIndex[state.served.index] ?? newest)
   }
 }
+
+/** Compiles for each version when a request first needs it. For schemas that a handler brings. */
+export function compileOnDemand<Compiled>(
+  runtime: Runtime,
+  compile: (version: Version) => Compiled
+): PerVersion<Compiled> {
+  const byVersion = new Map<Version, Compiled>()
+  return (state) => {
+    const version = state?.served ?? runtime.api.versions.current
+    const compiled = byVersion.get(version) ?? compile(version)
+    byVersion.set(version, compiled)
+    return compiled
+  }
+}

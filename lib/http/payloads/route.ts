@@ -4,10 +4,13 @@ import type {
   preValidationHookHandler,
   RouteOptions
 } from 'fastify'
+import { AppCompilers } from '../compat/app-compilers.js'
+import { passesRequestToValidators } from '../internals.js'
 import { createErrorHook } from '../replies/errors/replies.js'
-import { createSerializationHook, createSerializerCompiler } from '../replies/serialization.js'
-import { createContentTypeHook, createValidatorCompiler } from '../requests/validation.js'
-import { replyEntries } from '../route-schemas.js'
+import { RouteSerializers } from '../replies/serialization.js'
+import { createContentTypeHook } from '../requests/content-type.js'
+import { announceRequest, RouteValidators } from '../requests/validation.js'
+import { requestSchemas } from '../route-schemas.js'
 import type { Route, Runtime } from '../runtime.js'
 
 export interface PayloadHooks {
@@ -27,21 +30,27 @@ export interface RoutePayloads {
 
 /** Call it while the route's options still hold the compilers that it was declared with. */
 export function planPayloads(runtime: Runtime, route: Route): RoutePayloads {
-  let { validatorCompiler, serializerCompiler } = route.options
+  const app = new AppCompilers(route)
+  const validators = new RouteValidators(runtime, route, app)
+  const serializers = new RouteSerializers(runtime, route, app)
   const compilers = {
-    validatorCompiler: createValidatorCompiler(runtime, route, () => validatorCompiler),
-    serializerCompiler: createSerializerCompiler(runtime, route, () => serializerCompiler)
+    validatorCompiler: validators.compile,
+    serializerCompiler: serializers.compile
   }
+
   return {
     compilers: route.options.schema === undefined ? {} : compilers,
     hooks() {
-      validatorCompiler ??= route.scope.validatorCompiler
-      serializerCompiler ??= route.scope.serializerCompiler
-      const refuseUnlistedType = createContentTypeHook(route)
-      const hasReplies = replyEntries(route.options.schema).size > 0
+      app.noteScopeCompilers()
+      const validates = requestSchemas(route.options.schema).length > 0
+      const needsAnnouncing = validates && !passesRequestToValidators(route.scope)
+      const preValidation = [
+        createContentTypeHook(runtime, route),
+        needsAnnouncing ? announceRequest : undefined
+      ]
       return {
-        preValidation: refuseUnlistedType === undefined ? [] : [refuseUnlistedType],
-        preSerialization: hasReplies ? [createSerializationHook(runtime, route)] : [],
+        preValidation: preValidation.filter((hook) => hook !== undefined),
+        preSerialization: [serializers.createHook()].filter((hook) => hook !== undefined),
         onError: [createErrorHook(runtime)]
       }
     }

@@ -1,85 +1,144 @@
-import type { FastifySchema, FastifySerializerCompiler, preSerializationHookHandler } from 'fastify'
-import type { JsonSchema } from '../../contracts/schema/json-schema.js'
-import { firstContractIn } from '../../contracts/schema/references.js'
+import type { FastifyReply, preSerializationHookHandler } from 'fastify'
 import { UndeclaredReply } from '../../errors/payloads.js'
+import type { Version } from '../../versions/versions.js'
+import type { AppCompilers, SerializerCompiler } from '../compat/app-compilers.js'
+import { holdsContract } from '../compat/split.js'
 import { customSerializerTest } from '../internals.js'
-import { activeState, stateOf, withActive } from '../request-state.js'
-import { compilePerVersion } from '../payloads/per-version.js'
-import {
-  findDeclared,
-  mediaTypeOf,
-  replyEntries,
-  schemasByContentType,
-  schemasIn
-} from '../route-schemas.js'
+import { needingVersion } from '../payloads/by-hand.js'
+import { isCompat } from '../payloads/options.js'
+import { compileOnDemand, compilePerVersion, type PerVersion } from '../payloads/per-version.js'
+import { activeState, stateOf, withActive, type RequestState } from '../request-state.js'
+import { findDeclared, mediaTypeOf, replyEntries, schemasIn } from '../route-schemas.js'
 import type { Route, Runtime } from '../runtime.js'
+import { ReplyCompiler, type ReplyDefinition, type ReplyWriter } from './reply-writer.js'
+import { hasNoBody, sendDeclared, type Done } from './send-declared.js'
 
-/** `custom` gives the app's own compiler, if it has one. That keeps the replies that hold no contract. */
-export function createSerializerCompiler(
-  runtime: Runtime,
-  route: Route,
-  custom: () => FastifySerializerCompiler<FastifySchema> | undefined
-): FastifySerializerCompiler<FastifySchema> {
-  const { shared } = route
-  return (definition) => {
-    const { schema, httpStatus = '' } = definition
-    const own = custom()
-    if (own !== undefined && firstContractIn(schema, shared) === undefined) return own(definition)
+type FastifySerializer = ReturnType<SerializerCompiler>
 
-    const site = { owner: `The ${httpStatus} reply schema of ${route.label}`, shared }
-    const writerFor = compilePerVersion(runtime, route, (version) =>
-      runtime.api.compiler.writer(schema as JsonSchema, version, site)
+interface CompiledReply {
+  readonly schema: unknown
+  readonly writerFor: PerVersion<ReplyWriter>
+  readonly serializer: FastifySerializer
+}
+
+/** The serializers of one route. Each picks what was compiled for its request's version. */
+export class RouteSerializers {
+  readonly #runtime: Runtime
+  readonly #route: Route
+  readonly #app: AppCompilers
+  /** The route's own schemas, by `keyOf`. */
+  readonly #replies = new Map<string, CompiledReply>()
+  /** The statuses that need nothing but their serializer, in any version. */
+  readonly #simpleStatuses = new Set<number>()
+  #isReady = false
+
+  constructor(runtime: Runtime, route: Route, app: AppCompilers) {
+    this.#runtime = runtime
+    this.#route = route
+    this.#app = app
+    runtime.whenReady(() => {
+      this.#isReady = true
+    })
+  }
+
+  /** Fastify calls it for each reply at each URL and, once the app is ready, for `serializeInput`. */
+  readonly compile: SerializerCompiler = (definition) => {
+    if (this.#isReady) return this.#compileByHand(definition)
+
+    const key = keyOf(definition.httpStatus, definition.contentType)
+    const known = this.#replies.get(key)
+    if (known !== undefined && known.schema === definition.schema) return known.serializer
+    const compiled = this.#compileReply({ ...definition, url: this.#route.url })
+    this.#replies.set(key, compiled)
+    return compiled.serializer
+  }
+
+  /** The last `preSerialization` hook. Fastify serializes within its `done`. */
+  createHook(): preSerializationHookHandler | undefined {
+    const runtime = this.#runtime
+    const route = this.#route
+    const entries = replyEntries(route.options.schema)
+    if (entries.size === 0) return undefined
+
+    const sendsModels = [...entries].some(
+      ([status, entry]) =>
+        /^(2|default)/.test(status) &&
+        schemasIn(entry).some((schema) => holdsContract(schema, route))
     )
-    return (model) => {
-      const state = activeState()
-      return writerFor(state)(model, state ?? { version: runtime.api.versions.current.name })
+    const replies = this.#replies
+    const simpleStatuses = this.#simpleStatuses
+    const hasCustomSerializer = customSerializerTest()
+
+    function sendOther(
+      state: RequestState,
+      reply: FastifyReply,
+      payload: unknown,
+      done: Done
+    ): void {
+      const { statusCode } = reply
+      const mediaType = mediaTypeOf(reply.getHeader('content-type'))
+      const declared = findDeclared(entries, statusCode, mediaType)
+      const writer = declared && replies.get(keyOf(...declared))?.writerFor(state)
+      if (writer !== undefined) {
+        return sendDeclared(
+          { writer, state, reply, isCustom: hasCustomSerializer(reply), done },
+          payload
+        )
+      }
+      const mayBeModel = sendsModels && statusCode < 300 && !hasNoBody(statusCode)
+      if (mayBeModel && !isCompat(runtime, state.served)) {
+        return done(new UndeclaredReply(route.label, `${statusCode} ${mediaType}`.trim()))
+      }
+      withActive(state, () => done(null, payload))
     }
+
+    return function serializeInVersion(request, reply, payload, done) {
+      const state = stateOf(runtime, request)
+      const isSimple = simpleStatuses.has(reply.statusCode) && !hasCustomSerializer(reply)
+      if (isSimple) withActive(state, () => done(null, payload))
+      else sendOther(state, reply, payload, done as Done)
+    }
+  }
+
+  #compileReply(definition: ReplyDefinition): CompiledReply {
+    const status = Number(definition.httpStatus)
+    if (definition.contentType === undefined && !hasNoBody(status)) this.#simpleStatuses.add(status)
+
+    const compiler = new ReplyCompiler(this.#runtime, this.#route, this.#app, definition)
+    const writerFor = compilePerVersion(this.#runtime, this.#route, (version) => {
+      const writer = compiler.compile(version)
+      const isSimple = writer.load === undefined && writer.options === undefined
+      if (!isSimple) this.#simpleStatuses.delete(status)
+      return writer
+    })
+    const serializer = this.#toFastifySerializer(compiler, writerFor)
+    return { schema: definition.schema, writerFor, serializer }
+  }
+
+  #compileByHand(definition: ReplyDefinition): FastifySerializer {
+    const compiler = new ReplyCompiler(this.#runtime, this.#route, this.#app, definition)
+    const compile = (version: Version): ReplyWriter => compiler.compile(version)
+    // Where the version is not known, all must be compiled to tell whether it matters.
+    const writerFor =
+      activeState() === undefined
+        ? compilePerVersion(this.#runtime, this.#route, compile)
+        : compileOnDemand(this.#runtime, compile)
+    return this.#toFastifySerializer(compiler, writerFor)
+  }
+
+  #toFastifySerializer(
+    compiler: ReplyCompiler,
+    writerFor: PerVersion<ReplyWriter>
+  ): FastifySerializer {
+    if (compiler.belongsToApp) return compiler.compileAsDeclared()
+    const { versions } = this.#runtime.api
+    return needingVersion((model: unknown) => {
+      const state = activeState()
+      return writerFor(state).write(model, state ?? { version: versions.current.name })
+    })
   }
 }
 
-/** The last `preSerialization` hook: Fastify serializes within its `done`. */
-export function createSerializationHook(
-  runtime: Runtime,
-  route: Route
-): preSerializationHookHandler {
-  const entries = replyEntries(route.options.schema)
-  const holdsContract = (schema: unknown): boolean =>
-    firstContractIn(schema, route.shared) !== undefined
-  const sendsModels = [...entries].some(
-    ([status, entry]) => /^[2d]/.test(status) && schemasIn(entry).some(holdsContract)
-  )
-  const simple = new Set(
-    [...entries]
-      .filter(([, entry]) => schemasByContentType(entry) === undefined)
-      .map(([status]) => Number(status))
-  )
-
-  const hasCustomSerializer = customSerializerTest()
-  return function serializeInVersion(request, reply, payload, done) {
-    const state = stateOf(runtime, request)
-    const isCustom = hasCustomSerializer(reply)
-    if (!isCustom && simple.has(reply.statusCode)) {
-      return withActive(state, () => done(null, payload))
-    }
-
-    const type = mediaTypeOf(reply.getHeader('content-type'))
-    const found = findDeclared(entries, reply.statusCode, type)
-    if (found === undefined && sendsModels && reply.statusCode < 300 && reply.statusCode !== 204) {
-      return done(new UndeclaredReply(route.label, `${reply.statusCode} ${type}`.trim()))
-    }
-    if (found === undefined || !isCustom) return withActive(state, () => done(null, payload))
-
-    // A serializer of the app's own ignores the schema, so it must be given the wire value and never the model.
-    let wire: unknown
-    try {
-      wire = JSON.parse(
-        withActive(state, () =>
-          reply.getSerializationFunction(...found)!(payload as Record<string, unknown>)
-        )
-      )
-    } catch (error) {
-      return done(error as Error)
-    }
-    done(null, wire)
-  }
+function keyOf(status: string | undefined, contentType = ''): string {
+  return `${status} ${contentType}`
 }

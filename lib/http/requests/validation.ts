@@ -1,170 +1,149 @@
-import type { FastifySchema, FastifySchemaCompiler, preValidationHookHandler } from 'fastify'
-import { findContract } from '../../contracts/contract.js'
-import { isObject, type JsonSchema } from '../../contracts/schema/json-schema.js'
-import type { Reader } from '../../contracts/read/reader.js'
-import { firstContractIn } from '../../contracts/schema/references.js'
-import { Refusal } from '../../contracts/schema/validator.js'
-import { UnsupportedMediaType } from '../../errors/payloads.js'
-import type { MapContext } from '../../../types/contracts.js'
+import type { FastifyRequest, preValidationHookHandler } from 'fastify'
+import { VersionNotKnown } from '../../errors/core.js'
+import type { Version } from '../../versions/versions.js'
+import type { AppCompilers, ValidatorCompiler } from '../compat/app-compilers.js'
 import { askingForRequest, type PartHolder } from '../internals.js'
-import { stateOf } from '../request-state.js'
-import { compilePerVersion } from '../payloads/per-version.js'
-import { mediaTypeOf, schemasByContentType } from '../route-schemas.js'
+import { needingVersion } from '../payloads/by-hand.js'
+import { DEFAULT_VALIDATION, validationOf } from '../payloads/options.js'
+import {
+  compileOnDemand,
+  compilePerVersion,
+  servedVersions,
+  type PerVersion
+} from '../payloads/per-version.js'
+import { activeState, stateOf, type RequestState } from '../request-state.js'
+import { mediaTypeOf } from '../route-schemas.js'
 import type { Route, Runtime } from '../runtime.js'
+import { PartCompiler, type PartDefinition } from './compile-part.js'
+import { withFailureReply, type PartFailure } from './failures.js'
+import {
+  getPart,
+  REQUEST_PARTS,
+  type Issues,
+  type PartValidator,
+  type RequestPart
+} from './part-validator.js'
 
-type ReadPart = (reader: Reader, value: unknown, context: MapContext) => unknown
+type FastifyValidator = ReturnType<ValidatorCompiler>
 
-const FORM = /^\s*(application\/x-www-form-urlencoded|multipart\/form-data)/i
+let requestInValidation: FastifyRequest | undefined
 
-/** `custom` gives the app's own compiler, if it has one. That keeps the parts that hold no contract. */
-export function createValidatorCompiler(
-  runtime: Runtime,
-  route: Route,
-  custom: () => FastifySchemaCompiler<FastifySchema> | undefined
-): FastifySchemaCompiler<FastifySchema> {
-  const { shared } = route
-  // Fastify has compiled the route's own schemas by the time the app is ready.
-  let isByHand = false
-  runtime.whenReady(() => {
-    isByHand = true
-  })
-  return (definition) => {
-    const { schema, httpPart = 'body' } = definition
-    const own = custom()
-    if (own !== undefined && firstContractIn(schema, shared) === undefined) return own(definition)
+/** For releases of Fastify that give a validator no request. They validate within this `done`. */
+export const announceRequest: preValidationHookHandler = (request, _reply, done) => {
+  requestInValidation = request
+  try {
+    done()
+  } finally {
+    requestInValidation = undefined
+  }
+}
 
-    const site = { owner: `The ${httpPart} schema of ${route.label}`, shared }
-    const readerFor = compilePerVersion(runtime, route, (version) =>
-      runtime.api.compiler.reader(schema as JsonSchema, version, site)
-    )
-    const read = partReader(
-      httpPart,
-      findContract(schema) !== undefined,
-      runtime.selector.options.query
-    )
-    const validate = (
-      value: unknown,
-      holder?: PartHolder
-    ): { value: unknown } | { error: Error } | false => {
-      const state = holder === undefined ? undefined : stateOf(runtime, holder.parentData)
-      try {
-        return {
-          value: read(
-            readerFor(state),
-            value,
-            state ?? { version: runtime.api.versions.current.name }
-          )
-        }
-      } catch (error) {
-        if (error instanceof Refusal) {
-          validate.errors = error.issues
-          return false
-        }
-        // A map may refuse a value with a status of its own. Fastify would turn a thrown one into a 500.
-        if (error instanceof Error && 'statusCode' in error && Number(error.statusCode) < 500) {
-          return { error }
-        }
-        throw error
-      }
-    }
-    validate.errors = [] as Refusal['issues']
-    if (!isByHand) return askingForRequest(validate)
-    // `request.validateInput` hands its caller whatever the validator returns.
-    return Object.defineProperty((value: unknown) => 'value' in (validate(value) || {}), 'errors', {
-      get: () => validate.errors
+/** The validators of one route. Each picks what was compiled for its request's version. */
+export class RouteValidators {
+  readonly #runtime: Runtime
+  readonly #route: Route
+  readonly #app: AppCompilers
+  /** These two go by `keyOf`, and have the route's own schemas only. */
+  readonly #parts = new Map<string, PerVersion<PartValidator>>()
+  readonly #compiled = new Map<string, { schema: unknown; validator: FastifyValidator }>()
+  #isReady = false
+
+  constructor(runtime: Runtime, route: Route, app: AppCompilers) {
+    this.#runtime = runtime
+    this.#route = route
+    this.#app = app
+    runtime.whenReady(() => {
+      this.#isReady = true
     })
   }
-}
 
-function partReader(
-  part: string,
-  isContract: boolean,
-  versionParameter: string | undefined
-): ReadPart {
-  switch (part) {
-    case 'querystring':
-      return (reader, query, context) => {
-        if (
-          versionParameter === undefined ||
-          !isObject(query) ||
-          reader.fields.includes(versionParameter)
-        ) {
-          return reader.read(query, context, true)
-        }
-        const { [versionParameter]: version, ...rest } = query
-        return reader.read(rest, context, true)
-      }
-    case 'params':
-      return (reader, params, context) => {
-        const read = reader.read(params, context, true)
-        return isContract ? read : { ...(params as object), ...(read as object) }
-      }
-    case 'headers':
-      return (reader, sent, context) => {
-        // Node gives header names in lower case; the schema may spell them otherwise.
-        const headers = { ...(sent as Record<string, unknown>) }
-        const cased = reader.fields.filter((name) => name !== name.toLowerCase())
-        for (const name of cased) headers[name] = headers[name.toLowerCase()]
-        const read = readHeaders(reader, headers, context) as Record<string, unknown>
-        if (!isContract) {
-          for (const name of cased.filter((name) => name in read)) {
-            read[name.toLowerCase()] = read[name]
-          }
-        }
-        return read
-      }
-    default:
-      return (reader, body, context) => {
-        const type = context.request?.headers['content-type']
-        return reader.read(
-          body,
-          context,
-          type !== undefined && type !== 'application/json' && FORM.test(type)
-        )
-      }
+  /** Fastify calls it for each part at each URL and, once the app is ready, for `validateInput`. */
+  readonly compile: ValidatorCompiler = (definition) => {
+    if (this.#isReady) return this.#compileByHand(definition)
+
+    const key = keyOf(definition.httpPart, definition.contentType)
+    const known = this.#compiled.get(key)
+    if (known !== undefined && known.schema === definition.schema) return known.validator
+    const validator = this.#compilePart(key, { ...definition, url: this.#route.url })
+    this.#compiled.set(key, { schema: definition.schema, validator })
+    return validator
   }
-}
 
-/** Every request has headers that no schema lists, so `additionalProperties: false` cannot mean to refuse them. */
-function readHeaders(
-  reader: Reader,
-  headers: Record<string, unknown>,
-  context: MapContext
-): unknown {
-  try {
-    return reader.read(headers, context, true)
-  } catch (error) {
-    if (
-      !(error instanceof Refusal) ||
-      !error.issues.some(({ keyword }) => keyword === 'additionalProperties')
-    ) {
-      throw error
+  #compilePart(key: string, definition: PartDefinition): FastifyValidator {
+    const compiler = new PartCompiler(this.#runtime, this.#route, this.#app, definition)
+    const hasUsualFailures = servedVersions(this.#route).every(
+      (version) => validationOf(this.#runtime, version) === DEFAULT_VALIDATION
+    )
+    if (compiler.belongsToApp && hasUsualFailures)
+      return compiler.compileAsDeclared() as FastifyValidator
+
+    const validatorFor = compilePerVersion(this.#runtime, this.#route, (version) => {
+      const validator = compiler.compile(version)
+      compiler.warnOfDefaults(version)
+      return this.#withValidationOption(validator, compiler.part, version)
+    })
+    this.#parts.set(key, validatorFor)
+    return this.#toFastifyValidator(validatorFor)
+  }
+
+  #compileByHand(definition: PartDefinition): FastifyValidator {
+    const compiler = new PartCompiler(this.#runtime, this.#route, this.#app, definition)
+    if (compiler.belongsToApp) return compiler.compileAsDeclared() as FastifyValidator
+
+    return this.#toFastifyValidator(
+      compileOnDemand(this.#runtime, (version) => compiler.compile(version))
+    )
+  }
+
+  #withValidationOption(
+    validator: PartValidator,
+    part: RequestPart,
+    version: Version
+  ): PartValidator {
+    const validation = validationOf(this.#runtime, version)
+    if (validation === DEFAULT_VALIDATION) return validator
+    const laterParts =
+      validation.issues === 'all' ? REQUEST_PARTS.slice(REQUEST_PARTS.indexOf(part) + 1) : []
+    return withFailureReply(validator, part, validation.status, (state) =>
+      laterParts.flatMap((later) => this.#failuresOf(later, state))
+    )
+  }
+
+  /** Fastify stops at the first part that fails. This tries another. */
+  #failuresOf(part: RequestPart, state: RequestState): PartFailure[] {
+    const { request } = state
+    const mediaType = mediaTypeOf(request.headers['content-type'])
+    const validatorFor = this.#parts.get(keyOf(part)) ?? this.#parts.get(keyOf(part, mediaType))
+    const outcome = validatorFor?.(state).test(getPart(request, part), state)
+    if (outcome?.result instanceof Promise) outcome.result.catch(() => {})
+    const issues = outcome?.result === false ? (outcome.issues ?? []) : []
+    return issues.length === 0 ? [] : [{ part, issues }]
+  }
+
+  #toFastifyValidator(validatorFor: PerVersion<PartValidator>): FastifyValidator {
+    const runtime = this.#runtime
+    const { label } = this.#route
+
+    function validate(value: unknown, holder?: PartHolder): unknown {
+      const byHand = holder === undefined ? activeState() : undefined
+      if (byHand !== undefined) {
+        const { result, issues } = validatorFor(byHand).test(value, byHand)
+        validate.errors = issues
+        return result
+      }
+
+      const request = holder?.parentData ?? requestInValidation
+      if (request === undefined) {
+        throw new VersionNotKnown(`The schema of ${label}`, 'validate with request.validateInput')
+      }
+      const state = stateOf(runtime, request)
+      return validatorFor(state).validate(value, state, holder)
     }
-    return reader.read(
-      Object.fromEntries(
-        reader.fields
-          .filter((name) => headers[name] !== undefined)
-          .map((name) => [name, headers[name]])
-      ),
-      context,
-      true
-    )
+    validate.errors = null as Issues | null
+    return needingVersion(askingForRequest(validate)) as FastifyValidator
   }
 }
 
-/** Fastify skips validation for an unlisted content type, which would hand the raw body to a handler that expects a model. */
-export function createContentTypeHook(route: Route): preValidationHookHandler | undefined {
-  const bodies = schemasByContentType(route.options.schema?.body)
-  if (
-    bodies === undefined ||
-    ![...bodies.values()].some((schema) => firstContractIn(schema, route.shared))
-  ) {
-    return undefined
-  }
-  return function refuseUnlistedType(request, _reply, done) {
-    const type = mediaTypeOf(request.headers['content-type'])
-    done(
-      bodies.has(type) ? undefined : new UnsupportedMediaType(type, [...bodies.keys()].join(' or '))
-    )
-  }
+function keyOf(part: string | undefined, contentType = ''): string {
+  return `${part} ${contentType}`
 }

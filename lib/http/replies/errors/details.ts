@@ -1,41 +1,33 @@
 import { STATUS_CODES } from 'node:http'
 import { isObject, toPointer } from '../../../contracts/schema/json-schema.js'
-import type { ErrorDetails } from '../../../../types/errors.js'
+import type { ErrorDetails, ValidationIssue } from '../../../../types/errors.js'
 
-/** What a client may learn of anything that was thrown. Of a 5xx, that is the status alone. */
+/** What a client may learn of anything that was thrown. Of a 5xx without `expose: true`, that is the status alone. */
 export function describeError(thrown: unknown, status: number): ErrorDetails {
   const title = STATUS_CODES[status] ?? (status < 500 ? 'Client Error' : 'Server Error')
-  const error = status < 500 && isObject(thrown) ? thrown : {}
+  const isShown = isObject(thrown) && (status < 500 || thrown.expose === true)
+  const error = isShown ? thrown : {}
   const message = textOf(error.message) ?? title
-  const meta = isObject(error.meta) ? { ...error.meta } : {}
+  const code = textOf(error.code) ?? title.toUpperCase().replace(/\W+/g, '_')
+
+  const meta: ErrorDetails['meta'] = isObject(error.meta) ? { ...error.meta } : {}
   if (Array.isArray(error.validation)) {
-    meta.issues = error.validation
-      .filter(isObject)
-      .map((issue) => describeIssue(issue, error.validationContext))
+    const issues = error.validation.filter(isObject)
+    meta.issues = issues.map((issue) => describeIssue(issue, error.validationContext))
   }
-  return {
-    status,
-    title,
-    code: textOf(error.code) ?? title.toUpperCase().replace(/\W+/g, '_'),
-    message,
-    originalMessage: message,
-    meta
-  }
+  return { status, title, code, message, originalMessage: message, meta }
 }
 
-function describeIssue(
-  { instancePath, params, keyword, message }: Record<string, unknown>,
-  part: unknown
-): object {
+function describeIssue(issue: Record<string, unknown>, failedPart: unknown): ValidationIssue {
+  const params = isObject(issue.params) ? issue.params : {}
   // Ajv reports a missing or an unwanted field at the object that holds it.
-  const field = isObject(params)
-    ? textOf(params.missingProperty ?? params.additionalProperty)
-    : undefined
+  const field = textOf(params.missingProperty ?? params.additionalProperty)
+  const holderPath = textOf(issue.instancePath) ?? ''
   return {
-    part,
-    path: (textOf(instancePath) ?? '') + toPointer(field === undefined ? [] : [field]),
-    keyword,
-    message
+    part: (issue.part ?? failedPart) as ValidationIssue['part'],
+    path: field === undefined ? holderPath : holderPath + toPointer([field]),
+    keyword: textOf(issue.keyword) ?? 'invalid',
+    message: textOf(issue.message) ?? 'is not valid'
   }
 }
 

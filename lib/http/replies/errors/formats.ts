@@ -1,12 +1,19 @@
 import { findContract } from '../../../contracts/contract.js'
+import type { LoadingWriter } from '../../../contracts/load/output.js'
 import type { JsonSchema } from '../../../contracts/schema/json-schema.js'
+import { InvalidOptions } from '../../../errors/core.js'
 import type { Version } from '../../../versions/versions.js'
 import type { MapContext } from '../../../../types/contracts.js'
 import type { ErrorDetails } from '../../../../types/errors.js'
 import type { Runtime } from '../../runtime.js'
+import { compileReplyOptions, type ReplyOptions } from '../reply-options.js'
 import { FASTIFY_FORMAT } from './built-in-formats.js'
 
-export type ErrorWriter = (error: ErrorDetails, context: MapContext) => string
+export interface ErrorWriter {
+  write(error: ErrorDetails, context: MapContext): string
+  /** Where the format is an output with `headers` or `status`. */
+  readonly applyReplyOptions?: ReplyOptions['apply'] | undefined
+}
 
 /** Whether the version has an error format other than Fastify's. */
 export function hasErrorFormat(runtime: Runtime, version: Version): boolean {
@@ -27,8 +34,17 @@ export function errorWriterOf(runtime: Runtime, version: Version): ErrorWriter |
   if (!hasErrorFormat(runtime, version)) return undefined
   const { schema, toModel } = runtime.payloads.of(version).errorFormat
   const contract = findContract(schema)
-  if (contract === undefined) return (error) => JSON.stringify(toModel(error))
+  if (contract === undefined) return { write: (error) => JSON.stringify(toModel(error)) }
   // A retired version needs no definitions.
   if (version.retired && contract.definitions.find(version) === undefined) return undefined
-  return runtime.api.compiler.writer(schema, version, { owner: `errorFormats.${version.name}` })
+
+  const { compiler } = runtime.api
+  const site = { owner: `errorFormats.${version.name}` }
+  const write: LoadingWriter = compiler.writer(schema, version, site)
+  if (write.loads) {
+    throw new InvalidOptions(
+      `${site.owner} cannot use load, since an error is written at once. Put what it needs in the error's meta`
+    )
+  }
+  return { write, applyReplyOptions: compileReplyOptions(compiler, schema, version, site)?.apply }
 }

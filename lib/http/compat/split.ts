@@ -1,0 +1,65 @@
+import type { Site } from '../../contracts/compiler.js'
+import { findContract, type Direction } from '../../contracts/contract.js'
+import type { Walk } from '../../contracts/load/deferred.js'
+import type { JsonSchema } from '../../contracts/schema/json-schema.js'
+import { firstContractIn } from '../../contracts/schema/references.js'
+import type { Version } from '../../versions/versions.js'
+import type { MapContext } from '../../../types/contracts.js'
+import type { Route, Runtime } from '../runtime.js'
+import { inlineContracts, isPlainSchema, type PlainSchema } from './inline.js'
+
+/** Runs the steps of the contracts in a schema, and checks nothing. */
+export interface Mapper {
+  map(value: unknown, context: MapContext): unknown
+  readonly loads: boolean
+  readonly defer?: Walk
+}
+
+/** A schema in one version, split into what the app's compiler does and what the plugin does. */
+export interface SplitSchema {
+  readonly plain: PlainSchema
+  readonly mapper: Mapper | undefined
+}
+
+interface Use {
+  version: Version
+  direction: Direction
+  site: Site
+  /** Whether the app's compiler is not Fastify's, and so may read another library's schemas. */
+  isCustomCompiler: boolean
+}
+
+export function holdsContract(schema: unknown, route: Route): boolean {
+  return isPlainSchema(schema) && firstContractIn(schema, route.shared) !== undefined
+}
+
+export function splitSchema(
+  runtime: Runtime,
+  route: Route,
+  schema: unknown,
+  use: Use
+): SplitSchema {
+  if (!holdsContract(schema, route))
+    return { plain: { schema, shared: undefined }, mapper: undefined }
+
+  const { version, direction, site } = use
+  const definition = findContract(schema)?.definitions.get(version)
+  // A Zod schema that has become a definition stays with the Zod compiler that the route had.
+  if (use.isCustomCompiler && definition?.loads === false && isLibrarySchema(definition.source)) {
+    const { source, steps } = definition
+    const map: Mapper['map'] = (start, context) =>
+      steps.reduce((value, step) => step(value, context), start)
+    return { plain: { schema: source, shared: undefined }, mapper: { map, loads: false } }
+  }
+
+  const isKnownToApp = (id: string): boolean => route.scope.getSchema(id) !== undefined
+  return {
+    plain: inlineContracts(schema, { version, shared: route.shared, isKnownToApp }),
+    mapper: (runtime.api.compiler as any).mapper?.(schema as JsonSchema, version, direction, site) // PENDING
+  }
+}
+
+/** Whether only a compiler of the app's own can read a schema. ArkType's are functions. */
+export function isLibrarySchema(schema: unknown): boolean {
+  return typeof schema !== 'boolean' && !isPlainSchema(schema)
+}

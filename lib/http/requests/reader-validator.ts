@@ -1,0 +1,41 @@
+import { Refusal } from '../../contracts/schema/validator.js'
+import { limitIssues } from '../replies/errors/size.js'
+import { explainContentType } from './content-type.js'
+import { loadBeforeHandlers } from './loads.js'
+import { isClientError, setPart, type PartValidator, type RequestPart } from './part-validator.js'
+import type { ReadPart } from './read-part.js'
+
+/** Validates a part with the plugin's own reader, as every version outside `compat` does. */
+export function createReaderValidator(
+  part: RequestPart,
+  read: ReadPart,
+  loads: boolean
+): PartValidator {
+  return {
+    validate(value, state) {
+      try {
+        const model = read(value, state)
+        if (loads) loadBeforeHandlers(state, part, model)
+        else setPart(state.request, part, model)
+        return true
+      } catch (error) {
+        // Fastify would turn this into a 500 if it were thrown.
+        if (isClientError(error)) return { error }
+        if (!(error instanceof Refusal)) throw error
+        const issues = limitIssues(error.issues)
+        return { error: part === 'body' ? explainContentType(issues, state.request) : issues }
+      }
+    },
+
+    test(value, state) {
+      try {
+        read(value, state)
+        return { result: true, issues: null }
+      } catch (error) {
+        if (error instanceof Refusal) return { result: false, issues: limitIssues(error.issues) }
+        if (isClientError(error)) return { result: false, issues: [] }
+        throw error
+      }
+    }
+  }
+}
