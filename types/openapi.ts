@@ -86,6 +86,8 @@ export interface OpenApiDocument extends Extensions {
   }>
   externalDocs?: { url: string; description?: string }
   paths: Record<string, { [Method in OpenApiMethod]?: OpenApiOperation }>
+  /** The events of this version, by their names. */
+  webhooks?: Record<string, { [Method in OpenApiMethod]?: OpenApiOperation }>
   components: { schemas: Record<string, OpenApiSchema>; securitySchemes?: Record<string, object> }
 }
 

@@ -1,122 +1,135 @@
 import { DEFINITIONS, type Bundle } from '../contracts/schema/bundle.js'
-import { isObject, mapSubschemas, type JsonSchema } from '../contracts/schema/json-schema.js'
-import { toOpenApiSchema } from './schemas/dialect.js'
+import { isObject, type JsonSchema } from '../contracts/schema/json-schema.js'
+import { withSortedKeys } from './canonical.js'
+import type { Examples } from './examples.js'
+import { toOpenApiSchema, withoutReferenceFields } from './schemas/dialect.js'
+import { nameComponents, placeholderAt, type Component } from './schemas/naming.js'
+import { identityOf, preferredNameOf } from './schemas/signature.js'
 
 const COMPONENTS = '#/components/schemas/'
 
-// Who keeps a name that several schemas want.
-const RANKS = { output: 0, input: 1, shared: 2, builtIn: 3 }
-
-interface Component {
-  readonly wish: string
-  readonly kind: keyof typeof RANKS
-  /** Stands in references until all components are known and can be named. */
+interface Entry extends Component {
   readonly placeholder: string
-  schema: JsonSchema
+  references: Entry[]
+  /** Where its schema is, until that has been converted. */
+  source: { bundle: Bundle; key: string } | undefined
+}
+
+interface Options {
+  /** A document for the lock describes values alone, and is not read by other tools. */
+  isForLock: boolean
+  examples: Examples
 }
 
 /** The named schemas of one document, gathered from many bundles whose keys may collide. */
 export class Components {
-  readonly #bySignature = new Map<string, Component>()
-  readonly #byBundle = new Map<Bundle, Map<string, Component>>()
+  readonly #options: Options
+  readonly #byIdentity = new Map<object | string, Entry>()
+  /** In the order in which a reader of the document meets them, which decides their numbers. */
+  readonly #converted: Entry[] = []
+
+  constructor(options: Options) {
+    this.#options = options
+  }
 
   /** Converts a schema of a bundle, and adds what it refers to. */
   convert(bundle: Bundle, schema: JsonSchema = bundle.root): JsonSchema {
-    return toOpenApiSchema(
-      schema,
-      (reference) => this.#definition(bundle, reference.slice(DEFINITIONS.length)).placeholder
-    )
+    const { converted, references } = this.#convertOne(bundle, schema)
+    // A chain of references can be longer than the call stack, so this keeps a stack of its own.
+    const pending = references.toReversed()
+    for (let entry = pending.pop(); entry !== undefined; entry = pending.pop()) {
+      if (entry.source === undefined) continue
+      this.#fill(entry, entry.source.bundle, entry.source.key)
+      pending.push(...entry.references.toReversed())
+    }
+    return converted
   }
 
   /** Adds a schema of the package's own, and gives a reference to it. */
   builtIn(name: string, schema: JsonSchema): JsonSchema {
-    const component = this.#bySignature.get(name) ?? this.#add(name, name, 'builtIn')
-    component.schema = schema
-    return { $ref: component.placeholder }
+    let entry = this.#byIdentity.get(name)
+    if (entry === undefined) {
+      entry = this.#add(name, name, 'builtIn')
+      entry.schema = schema
+      this.#converted.push(entry)
+    }
+    return { $ref: entry.placeholder }
   }
 
   /** Gives `build`'s result as plain JSON of its own, with the final names in all references. */
   finish<Result>(build: (schemas: Record<string, JsonSchema>) => Result): Result {
-    const named = nameAll([...this.#bySignature.values()])
-    const references = new Map(
-      named.map(([name, { placeholder }]) => [placeholder, COMPONENTS + name])
-    )
-    const result = build(Object.fromEntries(named.map(([name, { schema }]) => [name, schema])))
-    return JSON.parse(
-      JSON.stringify(result, (key, value) => {
-        if (typeof value === 'bigint') return Number(value)
-        return key === '$ref' ? (references.get(value) ?? value) : value
-      })
-    )
+    const names = nameComponents(this.#converted)
+    const schemas = new Map<string, JsonSchema>()
+    const references = new Map<unknown, string>()
+    for (const entry of this.#converted) {
+      const name = names.get(entry) ?? entry.preferredName
+      schemas.set(name, entry.schema)
+      references.set(entry.placeholder, COMPONENTS + name)
+    }
+
+    const result = build(withSortedKeys(Object.fromEntries(schemas)))
+    const text = JSON.stringify(result, (key, value) => {
+      if (typeof value === 'bigint') return Number(value)
+      return key === '$ref' ? (references.get(value) ?? value) : value
+    })
+    return JSON.parse(text)
   }
 
-  #definition(bundle: Bundle, key: string): Component {
-    const known = this.#byBundle.get(bundle) ?? new Map<string, Component>()
-    this.#byBundle.set(bundle, known)
-    if (known.has(key)) return known.get(key)!
-
-    const signature = signatureOf(bundle, key)
-    const twin = this.#bySignature.get(signature)
-    const component =
-      twin ??
-      this.#add(
-        signature,
-        wishOf(bundle, key),
-        bundle.contracts.get(key)?.contract.direction ?? 'shared'
-      )
-    known.set(key, component)
-    if (twin === undefined) component.schema = this.convert(bundle, bundle.definitions[key])
-    return component
+  #convertOne(bundle: Bundle, schema: JsonSchema): { converted: JsonSchema; references: Entry[] } {
+    const references: Entry[] = []
+    const converted = toOpenApiSchema(schema, (reference) => {
+      const entry = this.#entryFor(bundle, reference.slice(DEFINITIONS.length))
+      references.push(entry)
+      return entry.placeholder
+    })
+    if (this.#options.isForLock) return { converted, references }
+    return { converted: withoutReferenceFields(converted), references }
   }
 
-  #add(signature: string, wish: string, kind: Component['kind']): Component {
-    const component = { wish, kind, placeholder: `\0${this.#bySignature.size}`, schema: true }
-    this.#bySignature.set(signature, component)
-    return component
+  #entryFor(bundle: Bundle, key: string): Entry {
+    const identity = identityOf(bundle, key)
+    let entry = this.#byIdentity.get(identity)
+    if (entry === undefined) {
+      const kind = bundle.contracts.get(key)?.contract.direction ?? 'shared'
+      entry = this.#add(identity, preferredNameOf(bundle, key), kind)
+      entry.source = { bundle, key }
+    }
+    return entry
+  }
+
+  #add(identity: object | string, preferredName: string, kind: Entry['kind']): Entry {
+    const placeholder = placeholderAt(this.#byIdentity.size)
+    const entry: Entry = {
+      preferredName,
+      kind,
+      placeholder,
+      schema: true,
+      references: [],
+      source: undefined
+    }
+    this.#byIdentity.set(identity, entry)
+    return entry
+  }
+
+  #fill(entry: Entry, bundle: Bundle, key: string): void {
+    const { converted, references } = this.#convertOne(bundle, bundle.definitions[key] ?? true)
+    const examples = Object.values(this.examplesOf(bundle, key) ?? {}).map(({ value }) => value)
+    entry.schema = withExamples(converted, examples)
+    entry.references = references
+    entry.source = undefined
+    this.#converted.push(entry)
+  }
+
+  /** The examples of the contract that a key of the bundle stands for, by their names. */
+  examplesOf(bundle: Bundle, key: string): ReturnType<Examples> {
+    const contract = bundle.contracts.get(key)?.contract
+    if (contract === undefined || this.#options.isForLock) return undefined
+    return this.#options.examples(contract)
   }
 }
 
-function wishOf(bundle: Bundle, key: string): string {
-  return bundle.contracts.get(key)?.contract.name.replace(/[^\w.-]+/g, '_') ?? key
-}
-
-/** Equal for two definitions exactly if they, and all that they reach, have the same names and keywords. */
-export function signatureOf(bundle: Bundle, start: string): string {
-  const reached = [start]
-  const numbered = (schema: JsonSchema): JsonSchema => {
-    if (!isObject(schema)) return schema
-    const copy = mapSubschemas(schema, numbered)
-    if (typeof copy.$ref !== 'string') return copy
-    const key = copy.$ref.slice(DEFINITIONS.length)
-    if (!reached.includes(key)) reached.push(key)
-    return { ...copy, $ref: reached.indexOf(key) }
-  }
-  const parts: unknown[] = []
-  for (const key of reached) {
-    parts.push(
-      wishOf(bundle, key),
-      bundle.contracts.get(key)?.contract.direction,
-      numbered(bundle.definitions[key]!)
-    )
-  }
-  return JSON.stringify(parts, (_key, value) => (typeof value === 'bigint' ? String(value) : value))
-}
-
-function nameAll(components: Component[]): Array<[string, Component]> {
-  const ranked = components.toSorted((a, b) => RANKS[a.kind] - RANKS[b.kind])
-  const named = new Map<string, Component>()
-  for (const component of ranked) {
-    if (!named.has(component.wish)) named.set(component.wish, component)
-  }
-  for (const component of ranked.filter((component) => named.get(component.wish) !== component)) {
-    const isInputTwin = component.kind === 'input' && named.get(component.wish)!.kind === 'output'
-    named.set(freeName(isInputTwin ? `${component.wish}Input` : component.wish, named), component)
-  }
-  return [...named].sort(([a], [b]) => (a < b ? -1 : 1))
-}
-
-export function freeName(wish: string, taken: { has(name: string): boolean }): string {
-  let name = wish
-  for (let suffix = 2; taken.has(name); suffix++) name = `${wish}${suffix}`
-  return name
+function withExamples(schema: JsonSchema, examples: unknown[]): JsonSchema {
+  if (!isObject(schema) || examples.length === 0) return schema
+  const own: unknown[] = Array.isArray(schema.examples) ? schema.examples : []
+  return { ...schema, examples: [...examples, ...own] }
 }

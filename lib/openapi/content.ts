@@ -1,4 +1,6 @@
+import { isDeepStrictEqual } from 'node:util'
 import type { Direction } from '../contracts/contract.js'
+import { DEFINITIONS, type Bundle } from '../contracts/schema/bundle.js'
 import { isObject, type SchemaObject } from '../contracts/schema/json-schema.js'
 import { schemasByContentType } from '../http/route-schemas.js'
 import type { OpenApiContent } from '../../types/openapi.js'
@@ -21,11 +23,30 @@ export function buildContent(
 ): OpenApiContent {
   const content: OpenApiContent = {}
   for (const [mediaType, schema] of schemasByMediaType(view, entry, direction)) {
-    const bundle = view.bundle(schema, direction)
-    content[mediaType] = {
-      schema: components.convert(bundle),
-      examples: keywordsOf(bundle)['x-examples']
-    }
+    content[mediaType] = buildMediaType(view.bundle(schema, direction), components)
+  }
+  return content
+}
+
+export function buildMediaType(bundle: Bundle, components: Components): OpenApiContent[string] {
+  const reference = isObject(bundle.root) ? bundle.root.$ref : undefined
+  const key = typeof reference === 'string' ? reference.slice(DEFINITIONS.length) : undefined
+  const ofContract = key === undefined ? undefined : components.examplesOf(bundle, key)
+  const inSchema = keywordsOf(bundle)['x-examples']
+  return {
+    schema: components.convert(bundle),
+    examples: ofContract === undefined ? inSchema : { ...ofContract, ...(inSchema as object) }
+  }
+}
+
+/** The content of a reply that can have either of two bodies. */
+export function eitherContent(first: OpenApiContent, second: OpenApiContent): OpenApiContent {
+  const content = { ...first }
+  for (const [mediaType, media] of Object.entries(second)) {
+    const firstSchema = first[mediaType]?.schema
+    const isOneBody = firstSchema === undefined || isDeepStrictEqual(firstSchema, media.schema)
+    const schema = isOneBody ? media.schema : { anyOf: [firstSchema, media.schema] }
+    content[mediaType] = { ...media, ...first[mediaType], schema }
   }
   return content
 }

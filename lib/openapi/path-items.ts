@@ -1,9 +1,9 @@
 import type { OpenApiDocument, OpenApiMethod, OpenApiOperation } from '../../types/openapi.js'
-import { freeName } from './components.js'
 import { lockExtensionOf, withLockExtension } from './lock-extension.js'
 import { buildOperation, type DocumentContext } from './operation.js'
 import { templatesOf, urlIn, withoutBasePath, type PathTemplate } from './paths.js'
 import type { RouteView } from './route-view.js'
+import { freeName } from './schemas/naming.js'
 
 /** The methods that OpenAPI 3.1 knows, in the order in which a path lists them. */
 const METHODS: readonly OpenApiMethod[] = [

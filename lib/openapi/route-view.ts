@@ -2,6 +2,7 @@ import type { FastifySchema } from 'fastify'
 import type { Bundle } from '../contracts/schema/bundle.js'
 import type { Direction } from '../contracts/contract.js'
 import { isObject, type JsonSchema } from '../contracts/schema/json-schema.js'
+import { expandShortForm } from '../http/route-schemas.js'
 import type { Route, Runtime } from '../http/runtime.js'
 import type { Deprecation } from '../versions/lifecycle.js'
 import type { Version } from '../versions/versions.js'
@@ -31,7 +32,12 @@ export function viewOf(runtime: Runtime, route: Route, version: Version): RouteV
     schema: (route.options.schema ?? {}) as DescribedSchema,
     deprecations: deprecationsOf(route, version),
     bundle: (schema, direction) =>
-      runtime.api.compiler.bundle(isJsonSchema(schema) ? schema : {}, version, direction, site)
+      runtime.api.compiler.bundle(
+        isJsonSchema(schema) ? expandShortForm(schema) : {},
+        version,
+        direction,
+        site
+      )
   }
 }
 

@@ -50,12 +50,14 @@ function mediaTypeOptionsOf({ options }: Selector): { vendor?: string; parameter
 }
 
 /** Markdown for `info.description`: where the version stands, and how a request selects it. */
-export function describeVersion({ selector }: Runtime, prefix: string, version: Version): string {
-  const ways = waysToSelect(selector, prefix, version)
+export function describeVersion(runtime: Runtime, prefix: string, version: Version): string {
+  const { selector } = runtime
+  const ways = waysToSelect(runtime, prefix, version)
   const paragraphs = [
     describeLifecycle(version),
     `A request selects ${version.name} by:`,
-    ways.map((way) => `- ${way}`).join('\n')
+    ways.map((way) => `- ${way}`).join('\n'),
+    describeAliases(runtime, version)
   ]
   if (selector.servesPath && selector.servesBare) {
     paragraphs.push(
@@ -65,8 +67,8 @@ export function describeVersion({ selector }: Runtime, prefix: string, version: 
   return paragraphs.filter(Boolean).join('\n\n')
 }
 
-function waysToSelect(selector: Selector, prefix: string, version: Version): string[] {
-  const { header, query, mediaType = false, pin } = selector.options
+function waysToSelect({ selector, api }: Runtime, prefix: string, version: Version): string[] {
+  const { path, header, query, mediaType = false, custom, pin } = selector.options
   const { vendor } = mediaTypeOptionsOf(selector)
   const { name } = version
   const ways: string[] = []
@@ -81,8 +83,28 @@ function waysToSelect(selector: Selector, prefix: string, version: Version): str
   }
   if (vendor !== undefined)
     ways.push(`the header \`Accept: application/vnd.${vendor}.${name}+json\``)
+  if (custom !== undefined) ways.push(describeCustom(custom.vary ?? []))
+  if (path === 'optional' && version === api.versions.default) ways.push('naming no version')
   if (pin !== undefined) ways.push('the version that its account is pinned to, if it names none')
   return ways
+}
+
+function describeCustom(headers: readonly string[]): string {
+  const way = "a rule of this API's own"
+  return headers.length === 0
+    ? way
+    : `${way}, which reads ${headers.map((name) => `\`${name}\``).join(', ')}`
+}
+
+function describeAliases(runtime: Runtime, version: Version): string {
+  const aliases = aliasesOf(runtime, version).map((alias) => `\`${alias}\``)
+  if (aliases.length === 0) return ''
+  return `Its aliases, which may later move to another version: ${aliases.join(', ')}.`
+}
+
+function aliasesOf({ api }: Runtime, version: Version): string[] {
+  const aliases = [...api.versions.aliases].filter(([, target]) => target === version)
+  return aliases.map(([alias]) => alias)
 }
 
 function describeLifecycle({ name, draft, deprecated, sunset, links }: Version): string {
@@ -100,12 +122,17 @@ function announceDate(label: string, date: Date, link: string | undefined): stri
   return link === undefined ? sentence : `${sentence} [Read more](<${link}>).`
 }
 
-/** The version's lifecycle, for programs. */
-export function versionExtensions(version: Version): Partial<OpenApiDocument['info']> {
+/** The version's lifecycle and aliases, for programs. */
+export function versionExtensions(
+  runtime: Runtime,
+  version: Version
+): Partial<OpenApiDocument['info']> {
   const extensions: Partial<OpenApiDocument['info']> = {}
   if (version.draft) extensions['x-draft'] = true
   if (version.deprecated !== undefined)
     extensions['x-deprecated'] = version.deprecated.toISOString()
   if (version.sunset !== undefined) extensions['x-sunset'] = version.sunset.toISOString()
+  const aliases = aliasesOf(runtime, version)
+  if (aliases.length > 0) extensions['x-aliases'] = aliases
   return extensions
 }

@@ -121,7 +121,7 @@ t.test(
 )
 
 t.test(
-  'draft-07 forms are written as 2020-12, and fields named like keywords are left alone',
+  'draft-07 forms are written as 2020-12, and fields named like keywords stay fields',
   async (t) => {
     const app = await createApp(t, { api: defineApi({ versions: ['v1'] }) })
     app.get(
@@ -137,7 +137,8 @@ t.test(
       handler
     )
     await app.ready()
-    t.same(replyAt(app.laniakea.openapi('v1'), '/v1/a').properties, {
+    const { properties, patternProperties } = replyAt(app.laniakea.openapi('v1'), '/v1/a')
+    t.same(properties, {
       nullable: { type: ['string', 'null'] },
       items: {
         type: 'array',
@@ -146,8 +147,10 @@ t.test(
         minItems: 2,
         maxItems: 2
       },
-      style: { type: 'object', additionalProperties: { type: 'number' } },
-      $ref: {
+      style: { type: 'object', additionalProperties: { type: 'number' } }
+    })
+    t.same(patternProperties, {
+      '^\\$ref$': {
         anyOf: [
           { type: 'string', const: 'a', description: 'The first' },
           { type: 'string', const: 'b' }

@@ -1,9 +1,10 @@
-import { isDeepStrictEqual } from 'node:util'
 import { findContract } from '../../contracts/contract.js'
+import { validationOf } from '../../http/payloads/options.js'
 import { errorSchemaOf, hasErrorFormat } from '../../http/replies/errors/formats.js'
 import { requestSchemas } from '../../http/route-schemas.js'
 import type { OpenApiContent, OpenApiResponse } from '../../../types/openapi.js'
 import type { Components } from '../components.js'
+import { eitherContent } from '../content.js'
 import type { RouteView } from '../route-view.js'
 import { canBeError, describeStatus } from './statuses.js'
 
@@ -33,7 +34,10 @@ export function addErrorResponses(
 function possibleErrors(view: RouteView): Array<[status: string, description: string]> {
   const errors: Array<[string, string]> = []
   if (requestSchemas(view.route.options.schema).length > 0) {
-    errors.push(['400', 'The request is not valid. The message names the cause.'])
+    const { status } = validationOf(view.runtime, view.version)
+    errors.push([String(status), 'The request is not valid. The message names the cause.'])
+    const readsBody = view.schema.body !== undefined
+    if (status !== 400 && readsBody) errors.push(['400', 'The body is malformed.'])
   }
   if (view.deprecations.some(({ sunset, announceOnly }) => sunset !== undefined && !announceOnly)) {
     errors.push(['410', 'The sunset has passed.'])
@@ -44,18 +48,6 @@ function possibleErrors(view: RouteView): Array<[status: string, description: st
 
 function isDeclared(responses: Responses, status: string): boolean {
   return [status, `${status.charAt(0)}XX`, 'default'].some((key) => key in responses)
-}
-
-function eitherContent(declared: OpenApiContent, thrown: OpenApiContent): OpenApiContent {
-  const content = { ...declared }
-  for (const [mediaType, { schema: thrownSchema }] of Object.entries(thrown)) {
-    const declaredSchema = declared[mediaType]?.schema
-    const isOneBody =
-      declaredSchema === undefined || isDeepStrictEqual(declaredSchema, thrownSchema)
-    const schema = isOneBody ? thrownSchema : { anyOf: [declaredSchema, thrownSchema] }
-    content[mediaType] = { ...declared[mediaType], schema }
-  }
-  return content
 }
 
 function errorContent(view: RouteView, components: Components): OpenApiContent {

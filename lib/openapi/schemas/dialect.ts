@@ -5,7 +5,9 @@ import {
   type SchemaObject
 } from '../../contracts/schema/json-schema.js'
 
-const ANY_KEY = '^(.*)$'
+// As TypeBox 0.34 and TypeBox 1 write it.
+const ANY_KEY = ['^(.*)$', '^.*$']
+const REFERENCE_KEYWORDS = ['$ref', '$dynamicRef']
 
 /** Keywords that describe the parameter or the reply around a schema, and are moved there. */
 const WRAPPER_KEYWORDS = [
@@ -41,7 +43,11 @@ export function toOpenApiSchema(
 
 function withNullType({ nullable, ...schema }: SchemaObject): SchemaObject {
   if (nullable !== true || schema.type === undefined) return schema
-  return { ...schema, type: [...new Set([schema.type, 'null'].flat())] }
+  const type = [...new Set([schema.type, 'null'].flat())]
+  const { const: constant, ...others } = schema
+  const values = 'const' in schema ? [constant] : schema.enum
+  if (!Array.isArray(values) || values.includes(null)) return { ...schema, type }
+  return { ...others, type, enum: [...values, null] }
 }
 
 function withPrefixItems({ additionalItems, ...schema }: SchemaObject): SchemaObject {
@@ -87,8 +93,24 @@ function isBareLiteral(branch: unknown): branch is SchemaObject {
 /** TypeBox writes a record as a pattern for any key. Client generators know a record by `additionalProperties`. */
 function withPlainRecord(schema: SchemaObject): SchemaObject {
   const { patternProperties: patterns, ...rest } = schema
-  if (!isObject(patterns) || Object.keys(patterns).join() !== ANY_KEY || 'properties' in rest) {
-    return schema
+  if (!isObject(patterns) || 'properties' in rest) return schema
+  const pattern = Object.keys(patterns).join()
+  return ANY_KEY.includes(pattern) ? { ...rest, additionalProperties: patterns[pattern] } : schema
+}
+
+/**
+ * Many tools take every key named `$ref` for a reference, even the name of a field. A pattern that
+ * matches that name alone says the same, and misleads none of them.
+ */
+export function withoutReferenceFields(schema: JsonSchema): JsonSchema {
+  if (!isObject(schema)) return schema
+  const result = mapSubschemas(schema, withoutReferenceFields)
+  const { properties } = result
+  for (const name of REFERENCE_KEYWORDS) {
+    if (!isObject(properties) || !(name in properties)) continue
+    const patterns = result.patternProperties as object | undefined
+    result.patternProperties = { ...patterns, [`^\\${name}$`]: properties[name] }
+    delete properties[name]
   }
-  return { ...rest, additionalProperties: patterns[ANY_KEY] }
+  return result
 }

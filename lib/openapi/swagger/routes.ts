@@ -67,7 +67,7 @@ function rewriteForSwagger(runtime: Runtime, route: Route): HiddenTest {
     return () => true
   }
 
-  const url = urlIn(runtime, route, version)
+  const url = urlToShow(runtime, route, version) ?? options.url
   const schema = plainSchemaOf(viewOf(runtime, route, version))
   Object.assign(options, { url, path: url, schema })
   if (version !== runtime.api.versions.current) return watchUnlistedRoute(config)
@@ -80,6 +80,14 @@ function rewriteForSwagger(runtime: Runtime, route: Route): HiddenTest {
 function versionToShow(runtime: Runtime, served: ReadonlySet<Version>): Version | undefined {
   const { current, live } = runtime.api.versions
   return served.has(current) ? current : live.findLast((version) => served.has(version))
+}
+
+/** Nothing where the route keeps the URL that it has without the plugin. */
+function urlToShow(runtime: Runtime, route: Route, version: Version): string | undefined {
+  const { servesPath, options } = runtime.selector
+  const isDefault = version === runtime.api.versions.default
+  if (!servesPath || (options.path === 'optional' && isDefault)) return undefined
+  return urlIn(runtime, route, version)
 }
 
 /** Of a HEAD route with an operationId, @fastify/swagger keeps a copy that shares only `config`. */

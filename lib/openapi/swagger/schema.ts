@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto'
 import { DEFINITIONS, type Bundle } from '../../contracts/schema/bundle.js'
 import type { Direction } from '../../contracts/contract.js'
 import {
@@ -10,10 +9,11 @@ import {
 import { firstContractIn } from '../../contracts/schema/references.js'
 import { schemasByContentType, schemasIn } from '../../http/route-schemas.js'
 import type { OpenApiParameter } from '../../../types/openapi.js'
-import { signatureOf } from '../components.js'
+import { definitionsOf, statusesSentFor } from '../responses/responses.js'
 import { withEnum } from '../schemas/dialect.js'
 import { fieldsOf, keywordsOf, mustBeSent } from '../schemas/fields.js'
 import { lifecycleOf, type RouteView } from '../route-view.js'
+import { hashOf } from '../schemas/signature.js'
 import { versionParameter } from '../selection.js'
 
 const PARAMETER_PARTS = { params: 'path', querystring: 'query', headers: 'header' } as const
@@ -45,11 +45,26 @@ function holdsContract(view: RouteView, entry: unknown): boolean {
 }
 
 function plainResponses(view: RouteView, responses: SchemaObject): SchemaObject {
-  const plain = { ...responses }
-  for (const [status, entry] of Object.entries(responses)) {
-    if (holdsContract(view, entry)) plain[status] = plainEntry(view, entry, 'output')
+  const plain: SchemaObject = {}
+  for (const [key, entry] of Object.entries(responses)) {
+    if (!holdsContract(view, entry)) {
+      plain[key] = entry
+      continue
+    }
+    const response = withOutputHeaders(view, entry, plainEntry(view, entry, 'output'))
+    for (const status of statusesSentFor(view, key.toLowerCase(), entry)) {
+      const isDeclaredKey = status.toLowerCase() === key.toLowerCase()
+      plain[isDeclaredKey ? key : status] ??= response
+    }
   }
   return plain
+}
+
+function withOutputHeaders(view: RouteView, entry: unknown, response: SchemaObject): SchemaObject {
+  const sent = definitionsOf(view, entry).flatMap((definition) => definition?.headers ?? [])
+  if (sent.length === 0) return response
+  const headers = Object.fromEntries(sent.map(({ name, schema }) => [name, schema]))
+  return { ...response, headers: { ...(response.headers as object), ...headers } }
 }
 
 function plainEntry(view: RouteView, entry: unknown, direction: Direction): SchemaObject {
@@ -98,8 +113,7 @@ function inlineDefinitions(bundle: Bundle, root: SchemaObject): SchemaObject {
     const key = schema.$ref.slice(DEFINITIONS.length)
     if (ids.has(key)) return { $ref: ids.get(key) }
     // All routes and APIs of the app share these ids, so two different schemas must not get one.
-    const hash = createHash('sha256').update(signatureOf(bundle, key)).digest('hex')
-    const $id = `${key}-${hash.slice(0, 8)}`
+    const $id = `${key}-${hashOf(bundle, key).slice(0, 8)}`
     ids.set(key, $id)
     return { $id, title: key, ...visit(keywordsOf(bundle, bundle.definitions[key])) }
   }
