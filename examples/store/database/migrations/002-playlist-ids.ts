@@ -1,4 +1,4 @@
-import { sql, type Kysely } from 'kysely'
+import { sql, type Kysely, type QueryExecutorProvider } from 'kysely'
 import type { Engine } from '../connect.js'
 
 /** Has the database number new playlists. SQLite does so already, for any integer primary key. */
@@ -19,7 +19,10 @@ export async function numberPlaylists(db: Kysely<unknown>, engine: Engine): Prom
 }
 
 /** PostgreSQL's sequence does not notice rows that were inserted with their ids. */
-export async function continuePlaylistIds<DB>(db: Kysely<DB>, engine: Engine): Promise<void> {
+export async function continuePlaylistIds(
+  db: QueryExecutorProvider,
+  engine: Engine
+): Promise<void> {
   if (engine !== 'postgres') return
   await sql`
     select setval(pg_get_serial_sequence('playlist', 'playlist_id'), max(playlist_id))
@@ -28,7 +31,7 @@ export async function continuePlaylistIds<DB>(db: Kysely<DB>, engine: Engine): P
 }
 
 /** MySQL and MariaDB would take the id 0 as a request for a new one. */
-export async function keepZeroIds<DB>(db: Kysely<DB>, engine: Engine): Promise<void> {
+export async function keepZeroIds(db: QueryExecutorProvider, engine: Engine): Promise<void> {
   if (engine !== 'mysql') return
   await sql`set sql_mode = concat(@@sql_mode, ',NO_AUTO_VALUE_ON_ZERO')`.execute(db)
 }
