@@ -45,7 +45,8 @@ interface WrittenValues<Declared> extends Omit<TypedValues<Declared>, 'bigint' |
   decimal: string | number
 }
 
-type NullOf<Declared> = null extends Declared ? null : never
+/** An expression that states no type, such as a bare `sql` tag, is taken as not null. */
+type NullOf<Declared> = Extract<Declared, null>
 
 /** The value of a column that Kysely knows as `Declared`, under an entry in `types`. */
 type TypedValue<Type, Declared> = Get<TypedValues<Declared>, Type> | NullOf<Declared>
@@ -177,10 +178,15 @@ export type RowWith<S extends Schema, Table, Path> = [Path] extends [never]
 
 // Paths. Relations form cycles, so they are listed only to a depth.
 
+/** The same names. The compiler's messages then show them, and not the type that gave them. */
+type Spelled<Names> = [Names] extends [string] ? keyof { [Name in Names]: unknown } & string : never
+
 type OneLess = [never, 0, 1, 2, 3]
 
 /** `album`, `album.artist`, `tracks_count`, `liked`: up to four names. */
-export type IncludePath<S extends Schema, Table, Depth extends number = 3> =
+export type IncludePath<S extends Schema, Table> = Spelled<IncludePaths<S, Table, 3>>
+
+type IncludePaths<S extends Schema, Table, Depth extends number> =
   | RelationName<S, Table>
   | DerivedName<S, Table>
   | (Depth extends 0
@@ -188,11 +194,13 @@ export type IncludePath<S extends Schema, Table, Depth extends number = 3> =
       : {
           [
             Name in RelationName<S, Table>
-          ]: `${Name}.${IncludePath<S, RelatedTable<S, Table, Name>, OneLess[Depth]>}`
+          ]: `${Name}.${IncludePaths<S, RelatedTable<S, Table, Name>, OneLess[Depth]>}`
         }[RelationName<S, Table>])
 
 /** `name`, `playlists.name`: a column, a count or a computed field, behind up to two relations. */
-export type ColumnPath<S extends Schema, Table, Depth extends number = 2> =
+export type ColumnPath<S extends Schema, Table> = Spelled<ColumnPaths<S, Table, 2>>
+
+type ColumnPaths<S extends Schema, Table, Depth extends number> =
   | ColumnName<S['db'], Table>
   | DerivedName<S, Table>
   | (Depth extends 0
@@ -200,11 +208,13 @@ export type ColumnPath<S extends Schema, Table, Depth extends number = 2> =
       : {
           [
             Name in RelationName<S, Table>
-          ]: `${Name}.${ColumnPath<S, RelatedTable<S, Table, Name>, OneLess[Depth]>}`
+          ]: `${Name}.${ColumnPaths<S, RelatedTable<S, Table, Name>, OneLess[Depth]>}`
         }[RelationName<S, Table>])
 
 /** `name`, `album.title`, `tracks_count`: as a `ColumnPath`, behind up to three to-one relations. */
-export type SortPath<S extends Schema, Table, Depth extends number = 3> =
+export type SortPath<S extends Schema, Table> = Spelled<SortPaths<S, Table, 3>>
+
+type SortPaths<S extends Schema, Table, Depth extends number> =
   | ColumnName<S['db'], Table>
   | DerivedName<S, Table>
   | (Depth extends 0
@@ -212,5 +222,5 @@ export type SortPath<S extends Schema, Table, Depth extends number = 3> =
       : {
           [
             Name in ToOneName<S, Table>
-          ]: `${Name}.${SortPath<S, RelatedTable<S, Table, Name>, OneLess[Depth]>}`
+          ]: `${Name}.${SortPaths<S, RelatedTable<S, Table, Name>, OneLess[Depth]>}`
         }[ToOneName<S, Table>])

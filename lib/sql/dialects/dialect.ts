@@ -67,7 +67,7 @@ export interface Sorting {
   readonly seeksByRow: boolean
   orderBy(value: Sql, descending: boolean, nulls: Nulls): Sql[]
   /** Selects a sort value in a form that loses nothing on its way through the driver. */
-  selectForCursor(value: Sql): Sql
+  selectForCursor(value: Sql, type: ColumnType | undefined): Sql
   /** What a cursor holds for a value, not null, that `selectForCursor` gave. */
   cursorOfSelected(selected: unknown): CursorValue
   /** What a cursor holds for a column as the driver read it. Undefined if it may be rounded. */

@@ -122,7 +122,9 @@ export const mysql: Dialect = {
     if (nullsFallRight) return byValue
     return [...orderBy(sql`(${value} is null)`, descending, 'never'), ...byValue]
   },
-  selectForCursor,
+  // A JSON number differs from its text too, and would be taken for a float.
+  selectForCursor: (value, type) =>
+    type === 'json' ? sql`concat('t', ${utf8Of(value)})` : selectForCursor(value),
   cursorOfSelected: String,
   fromCursor(value, type) {
     const tag = String(value).charAt(0)

@@ -68,7 +68,8 @@ function selectSortValues(
     const { name } = order.field
     if (isIntegerKey(order)) return { field: name, form: 'integer key' }
     if (canUseColumns && isSelectedAsItIs(table, order)) return { field: name, form: 'column' }
-    return { field: list.add(dialect.selectForCursor(found.sortValue(order))), form: 'selected' }
+    const selected = dialect.selectForCursor(found.sortValue(order), order.field.type)
+    return { field: list.add(selected), form: 'selected' }
   })
 }
 
