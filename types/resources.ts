@@ -189,9 +189,11 @@ export interface ResourceRequest<
   readonly loaded: OpenRow<S, Table>
 }
 
+type Served<Kinds extends Paging, DefaultKind> = [Kinds] extends [never] ? DefaultKind : Kinds
+
 /**
  * What a list and its items offer, version by version. `DefaultKind` is the resource's `paging`,
- * and `Kinds` are all that its versions may have.
+ * and `Kinds` are those of the versions that have been chained to it.
  */
 export interface Resource<
   S extends Schema,
@@ -199,7 +201,7 @@ export interface Resource<
   Name extends string = string,
   DefaultKind extends Paging = 'page',
   Kinds extends Paging = DefaultKind
-> extends Token<ResourceRequest<S, Table, Kinds>> {
+> extends Token<ResourceRequest<S, Table, Served<Kinds, DefaultKind>>> {
   /** Defines a version in full: nothing is merged in from another. */
   version<
     Sorter extends string = never,
@@ -234,7 +236,7 @@ export interface Resource<
   readonly schemas: {
     readonly page: {
       querystring: Typed<unknown>
-      response: { 200: Typed<PageOf<Kinds, OpenRow<S, Table>>> }
+      response: { 200: Typed<PageOf<Served<Kinds, DefaultKind>, OpenRow<S, Table>>> }
     }
     readonly list: {
       querystring: Typed<unknown>

@@ -60,7 +60,7 @@ export function defineResource<
       ListLoaded,
       ListHeaders
     >
-): Public.Resource<S, Table, Name, Kind> {
+): Public.Resource<S, Table, Name, Kind, never> {
   // The compiler has checked the columns' names. Below this line they are plain strings.
   return createResource(api as never, name, options as never) as never
 }

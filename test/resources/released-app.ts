@@ -1,4 +1,4 @@
-// An app that uses only what release 0.1.0 has. That release ran this file to make fixtures/released.json.
+// An app that uses only what release 0.1.0 has. That release ran this file to make the fixtures.
 import { Type } from '@sinclair/typebox'
 import { defineApi } from '../../index.js'
 import { defineResource, filtersFor } from '../../lib/resources/index.js'

@@ -1,12 +1,13 @@
 import t from 'tap'
 import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { checkLock } from '../../lib/lock/index.js'
 import { createBlog, idsOf } from '../support/blog.js'
 import { eachDatabase } from '../support/databases.js'
 import { createReleasedApp, DATA, ORDERS, URLS } from './released-app.js'
 
-const released = JSON.parse(
-  readFileSync(new URL('./fixtures/released.json', import.meta.url), 'utf8')
-)
+const fixture = (name) => join(import.meta.dirname, 'fixtures', name)
+const released = JSON.parse(readFileSync(fixture('released.json'), 'utf8'))
 
 eachDatabase(t, async (t, database) => {
   await createBlog(database, DATA)
@@ -24,6 +25,11 @@ eachDatabase(t, async (t, database) => {
 
   await t.test('an app that turns nothing on gets the replies of release 0.1.0', async (t) => {
     for (const url of URLS) t.equal((await app.inject(url)).body, released.replies[url], url)
+  })
+
+  await t.test('an app that turns nothing on matches its lock of release 0.1.0', async (t) => {
+    const report = await checkLock(app, { lock: fixture('released.lock.json') })
+    t.strictSame([report.ok, report.changes], [true, []])
   })
 
   await t.test('an app that turns nothing on gets the documents of release 0.1.0', async (t) => {

@@ -7,7 +7,7 @@ import { isClientValueError, openSession, type Session } from '../../sql/query/s
 import { BoundTable } from '../../sql/repository.js'
 import type { UntypedCriterion } from '../../sql/table.js'
 import type { Row } from '../../sql/untyped.js'
-import { keyNotFound } from '../../sql/write/rows.js'
+import { keyNotFound } from '../../sql/write/keys.js'
 import type { PageOf, Paging } from '../../../types/pages.js'
 import type { PathFilter } from '../definition/resource-version.js'
 import { checkItemPath } from '../path-checks.js'

@@ -2,9 +2,9 @@ import t from 'tap'
 import { Type } from '@sinclair/typebox'
 import { sql } from 'kysely'
 import qs from 'qs'
-import { filtersFor } from '../../lib/resources/index.js'
-import { blogRepositories, createBlog, idsOf, serveResource } from '../support/blog.js'
-import { eachDatabase } from '../support/databases.js'
+import { filtersFor } from '../../../lib/resources/index.js'
+import { blogRepositories, createBlog, idsOf, serveResource } from '../../support/blog.js'
+import { eachDatabase } from '../../support/databases.js'
 
 const UUID = '0b9e3c1a-7d55-4f0e-9a11-3f6c2d8e4b70'
 const BODIES = [

@@ -2,9 +2,9 @@ import t from 'tap'
 import assert from 'node:assert/strict'
 import { Type } from '@sinclair/typebox'
 import fc from 'fast-check'
-import { filtersFor } from '../../lib/resources/index.js'
-import { blogRepositories, createBlog, idsOf, serveResource } from '../support/blog.js'
-import { eachDatabase } from '../support/databases.js'
+import { defineRepositories, filtersFor } from '../../../lib/resources/index.js'
+import { createBlog, idsOf, serveResource } from '../../support/blog.js'
+import { eachDatabase } from '../../support/databases.js'
 
 // Few values, so that the rows are full of ties and nulls. The neighbours differ only in what a careless cursor would lose.
 const VALUES = {
@@ -60,6 +60,10 @@ const SORTERS = {
   published: ['published', (post) => post.published],
   author: ['author.name', authorOf],
   comments: ['comments_count', (post) => starsOf(post).length],
+  best: ['best', (post) => (starsOf(post).length === 0 ? null : Math.max(...starsOf(post)))],
+  all_stars: ['all_stars', (post) => starsOf(post).reduce((sum, stars) => sum + stars, 0)],
+  discussed: ['discussed', (post) => starsOf(post).length > 0],
+  title_length: [{ by: 'title_length', nulls: 'first' }, (post) => post.title?.length ?? null],
   distance: [
     { by: (eb) => eb.fn('abs', [eb('score', '-', 1)]), nulls: 'first' },
     (post) => (post.score === null ? null : Math.abs(post.score - 1))
@@ -98,6 +102,9 @@ function operatorFilters(name, values, read) {
     fc
       .subarray(values, { minLength: 1 })
       .map((list) => [key('in'), list.join(), (post) => list.includes(read(post))]),
+    fc
+      .subarray(values, { minLength: 1 })
+      .map((list) => [key('nin'), list.join(), (post) => !list.includes(read(post))]),
     fc.boolean().map((value) => [key('null'), value, (post) => (read(post) === null) === value])
   ]
 }
@@ -113,6 +120,10 @@ const filters = fc.uniqueArray(
       (post) => post.price && Number(post.price)
     ),
     ...operatorFilters('author', ['a', 'b'], authorOf),
+    ...operatorFilters('best', [1, 2, 3], SORTERS.best[1]),
+    fc.boolean().map((value) => ['has', value, (post) => starsOf(post).length > 0 === value]),
+    fc.constantFrom(1, 2).map((n) => ['none[gt]', n, (post) => !starsOf(post).some((s) => s > n)]),
+    fc.constantFrom(1, 2).map((n) => ['every[gt]', n, (post) => starsOf(post).every((s) => s > n)]),
     fc
       .constantFrom('A', 'b')
       .map((text) => [
@@ -144,7 +155,7 @@ const orders = fc.uniqueArray(fc.tuple(fc.constantFrom(...Object.keys(SORTERS)),
   selector: ([name]) => name
 })
 
-function expectedIds(chosenFilters, chosenOrders) {
+function expectedIds(chosenFilters, chosenOrders, alternatives = []) {
   const compare = (a, b) => {
     for (const [name, descending] of chosenOrders) {
       const [sorter, read] = SORTERS[name]
@@ -157,51 +168,72 @@ function expectedIds(chosenFilters, chosenOrders) {
     }
     return a.id - b.id
   }
-  return idsOf(
-    POSTS.filter((post) => chosenFilters.every(([, , holds]) => holds(post))).sort(compare)
-  )
+  const matches = (post) =>
+    chosenFilters.every(([, , holds]) => holds(post)) &&
+    (alternatives.length === 0 || alternatives.some(([, , holds]) => holds(post)))
+  return idsOf(POSTS.filter(matches).sort(compare))
 }
+
+function queryOf(chosenFilters, chosenOrders, count, alternatives = []) {
+  return new URLSearchParams([
+    ...chosenFilters.map(([key, value]) => [key, value]),
+    ...alternatives.map(([key, value]) => [key.replace(/^\w+/, 'any[$&]'), value]),
+    ['order_by', chosenOrders.map(([name, descending]) => (descending ? '-' : '') + name).join()],
+    ['count', count]
+  ]).toString()
+}
+
+const { post, comment } = defineRepositories()({
+  author: { key: 'id', columns: ['name'] },
+  comment: { key: 'id' },
+  post: {
+    key: 'id',
+    columns: ['title', 'score'],
+    relations: {
+      author: { belongsTo: 'author', foreignKey: 'author_id' },
+      comments: { hasMany: 'comment', foreignKey: 'post_id' }
+    },
+    computed: {
+      best: { max: 'comments.stars' },
+      all_stars: { sum: 'comments.stars' },
+      discussed: { exists: 'comments' },
+      title_length: (eb) => eb.fn('length', ['title'])
+    }
+  }
+})
+const filter = filtersFor(post)
+const byStars = filtersFor(comment).operators('stars', Type.Integer())
+const only = ['ne', 'gt', 'gte', 'lt', 'lte', 'in', 'nin', 'null']
+const DEFINITION = {
+  sorters: Object.fromEntries(Object.entries(SORTERS).map(([name, [sorter]]) => [name, sorter])),
+  filters: {
+    title: filter.operators('title', Type.String(), { only: [...only, 'starts_with'] }),
+    score: filter.operators('score', Type.Integer(), { only }),
+    price: filter.operators('price', Type.Number(), { only }),
+    posted: filter.operators('posted', Type.String({ format: 'date-time' }), { only }),
+    author: filter.operators('author.name', Type.String(), { only }),
+    best: filter.operators('best', Type.Integer(), { only }),
+    search: filter.search(['title', 'author.name']),
+    published: filter.boolean('published'),
+    stars: filter.list('comments.stars', Type.Integer()),
+    has: filter.has('comments'),
+    none: filter.none('comments', byStars),
+    every: filter.every('comments', byStars)
+  }
+}
+const counts = fc.integer({ min: 3, max: 14 })
 
 eachDatabase(t, async (t, database) => {
   await createBlog(database, { author: AUTHORS, post: POSTS, comment: COMMENTS })
-  const { post } = blogRepositories({ listed: true })
-  const filter = filtersFor(post)
-  const { page } = await serveResource(
-    t,
-    { repository: post, database: () => database.db },
-    {
-      sorters: Object.fromEntries(
-        Object.entries(SORTERS).map(([name, [sorter]]) => [name, sorter])
-      ),
-      filters: {
-        title: filter.operators('title', Type.String()),
-        score: filter.operators('score', Type.Integer()),
-        price: filter.operators('price', Type.Number()),
-        posted: filter.operators('posted', Type.String({ format: 'date-time' })),
-        author: filter.operators('author.name', Type.String()),
-        search: filter.search(['title', 'author.name']),
-        published: filter.boolean('published'),
-        stars: filter.list('comments.stars', Type.Integer())
-      }
-    }
-  )
+  const options = { repository: post, database: () => database.db }
 
-  let walked = 0
-  await fc.assert(
-    fc.asyncProperty(
-      filters,
-      orders,
-      fc.integer({ min: 3, max: 14 }),
-      async (chosenFilters, chosenOrders, count) => {
+  await t.test('a walk by page, and one by its cursors, finds each row once', async (t) => {
+    const { page } = await serveResource(t, options, DEFINITION)
+    let walked = 0
+    await fc.assert(
+      fc.asyncProperty(filters, orders, counts, async (chosenFilters, chosenOrders, count) => {
         const expected = expectedIds(chosenFilters, chosenOrders)
-        const orderBy = chosenOrders
-          .map(([name, descending]) => (descending ? '-' : '') + name)
-          .join()
-        const query = new URLSearchParams([
-          ...chosenFilters.map(([key, value]) => [key, value]),
-          ['order_by', orderBy],
-          ['count', count]
-        ]).toString()
+        const query = queryOf(chosenFilters, chosenOrders, count)
         const first = await page(query)
         assert.deepEqual(
           [first.meta.total, first.meta.pages],
@@ -223,9 +255,45 @@ eachDatabase(t, async (t, database) => {
           assert.deepEqual(ids, expected, next ?? query)
           walked += ids.length
         }
+      }),
+      { seed: 20261221, numRuns: 200 }
+    )
+    t.ok(walked > 5000, `page walks and cursor walks found each of ${walked} rows exactly once`)
+  })
+
+  for (const [paging, numRuns] of [
+    ['cursor', 120],
+    ['offset', 20]
+  ]) {
+    await t.test(`a walk by ${paging} gives the same pages forward and backward`, async (t) => {
+      const { page } = await serveResource(t, { ...options, paging, any: true }, DEFINITION)
+      let turned = 0
+
+      async function walkBothWays(chosenFilters, alternatives, chosenOrders, count) {
+        const query = queryOf(chosenFilters, chosenOrders, count, alternatives)
+        const forward = [await page(query)]
+        while (forward.at(-1).links.next !== null && forward.length <= POSTS.length) {
+          forward.push(await page(forward.at(-1).links.next))
+        }
+        assert.deepEqual(
+          forward.flatMap(({ data }) => idsOf(data)),
+          expectedIds(chosenFilters, chosenOrders, alternatives),
+          query
+        )
+
+        const backward = [forward.at(-1)]
+        while (backward[0].links.prev !== null && backward.length <= POSTS.length) {
+          backward.unshift(await page(backward[0].links.prev))
+        }
+        assert.deepEqual(backward, forward, query)
+        turned += backward.length - 1
       }
-    ),
-    { seed: 20261221, numRuns: 200 }
-  )
-  t.ok(walked > 5000, `page walks and cursor walks found each of ${walked} rows exactly once`)
+
+      await fc.assert(fc.asyncProperty(filters, filters, orders, counts, walkBothWays), {
+        seed: 20261223,
+        numRuns
+      })
+      t.ok(turned > numRuns / 2, `${turned} pages were the same on the way back`)
+    })
+  }
 })

@@ -1,11 +1,11 @@
 import t from 'tap'
 import { crc32 } from 'node:zlib'
 import { Type } from '@sinclair/typebox'
-import { defineApi } from '../../index.js'
-import { defineResource, filtersFor } from '../../lib/resources/index.js'
-import { createApp } from '../support/app.js'
-import { blogRepositories, createBlog, idsOf, serveResource } from '../support/blog.js'
-import { eachDatabase } from '../support/databases.js'
+import { defineApi } from '../../../index.js'
+import { defineResource, filtersFor } from '../../../lib/resources/index.js'
+import { createApp } from '../../support/app.js'
+import { blogRepositories, createBlog, idsOf, serveResource } from '../../support/blog.js'
+import { eachDatabase } from '../../support/databases.js'
 
 const { post, author, profile } = blogRepositories({ listed: true })
 const filter = filtersFor(post)

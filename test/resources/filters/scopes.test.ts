@@ -1,9 +1,9 @@
 import t from 'tap'
 import { Type } from '@sinclair/typebox'
 import { sql } from 'kysely'
-import { filtersFor } from '../../lib/resources/index.js'
-import { blogRepositories, createBlog, idsOf, serveResource } from '../support/blog.js'
-import { eachDatabase } from '../support/databases.js'
+import { filtersFor } from '../../../lib/resources/index.js'
+import { blogRepositories, createBlog, idsOf, serveResource } from '../../support/blog.js'
+import { eachDatabase } from '../../support/databases.js'
 
 // Tenant 1's posts point at rows of tenant 2 wherever they can.
 const DATA = {
