@@ -1,11 +1,13 @@
 // URLs without a route. Most get Fastify's own 404, but a version can change the answer.
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import { inspect } from 'node:util'
 import type { FastifyInstance, HTTPMethods, RouteOptions } from 'fastify'
 import type { Version } from '../../versions/versions.js'
 import { readPrivate } from '../internals.js'
 import { joinVary } from '../lifecycle/version-headers.js'
 import { hasErrorFormat } from '../replies/errors/formats.js'
 import { isVersioned, type Runtime } from '../runtime.js'
+import { CONSTRAINT } from './constraint.js'
 import { CATCH_ALL } from './route-options.js'
 
 /** Whether a 404 of this version becomes a 410, or gets the headers of a deprecation or a format. */
@@ -62,6 +64,34 @@ function addCatchAllForEachNotFoundHandler(app: FastifyInstance): void {
       return this
     }
   })
+}
+
+/**
+ * Gives a test of whether a request fits an unversioned route that has a constraint of the app's
+ * own. Only the router can tell whether the request meets it, so a catch-all must not come first.
+ */
+export function createConstrainedRouteTest(
+  runtime: Runtime,
+  scope: FastifyInstance
+): (request: IncomingMessage) => boolean {
+  // By their text, so that routes with the same constraints cost one lookup.
+  const everyConstraints = new Map<string, object>()
+  runtime.whenReady(() => {
+    for (const route of runtime.routes) {
+      if (isVersioned(route) || !route.hasCustomConstraint) continue
+      const { constraints = {} } = route.options
+      // Without a value for the plugin's constraint, `findRoute` passes over versioned routes.
+      everyConstraints.set(inspect(constraints), { ...constraints, [CONSTRAINT]: undefined })
+    }
+  })
+
+  return ({ method, url = '' }) => {
+    for (const constraints of everyConstraints.values()) {
+      const query = { method: method as HTTPMethods, url, constraints: constraints as never }
+      if (scope.findRoute(query) !== null) return true
+    }
+    return false
+  }
 }
 
 /** Fastify's second router, which picks the not-found handler of a URL. */

@@ -6,7 +6,11 @@ import { versionIn } from '../selection/selector.js'
 import type { RawRequest } from '../selection/sources.js'
 import { countSegments, hasParameter, segmentsOf } from '../urls/text.js'
 import { Rule, type Match } from './constraint.js'
-import { changesNotFound, prefixOfNotFoundHandler } from './not-found.js'
+import {
+  changesNotFound,
+  createConstrainedRouteTest,
+  prefixOfNotFoundHandler
+} from './not-found.js'
 import type { DeclaredOptions } from './route-options.js'
 
 export function createRule(runtime: Runtime, { route, inPath }: MountedUrl): Rule {
@@ -70,6 +74,7 @@ function createBareRule(runtime: Runtime, route: VersionedRoute): Rule {
 function createCatchAllRule(runtime: Runtime, { scope }: VersionedRoute, inPath: boolean): Rule {
   const { selector } = runtime
   const hasOwnNotFoundHandler = countSegments(scope.prefix) > selector.depth
+  const mayHaveConstrainedRoute = createConstrainedRouteTest(runtime, scope)
 
   function isNeededFor(version: Version, url = ''): boolean {
     if (changesNotFound(runtime, version)) return true
@@ -85,7 +90,8 @@ function createCatchAllRule(runtime: Runtime, { scope }: VersionedRoute, inPath:
     const versionInPath = selector.versionInPath(request.url)
     if (inPath !== (versionInPath !== undefined)) return 'no'
     const version = versionInPath ?? versionIn(selector.namedBy(request, false))
-    return version !== undefined && isNeededFor(version, request.url) ? 'as-last-resort' : 'no'
+    if (version === undefined || !isNeededFor(version, request.url)) return 'no'
+    return mayHaveConstrainedRoute(request) ? 'no' : 'as-last-resort'
   }
 
   return new Rule({

@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify'
+import { readPrivate } from '../internals.js'
 import { hasParameter, segmentsOf, withoutOrigin } from './text.js'
 
 /** The options that change how Fastify's router reads a path. */
@@ -15,19 +16,16 @@ const HASH = '#'.charCodeAt(0)
 const SEMICOLON = ';'.charCodeAt(0)
 const NOT_FOUND = -1
 
-export function routerOptionsOf({ initialConfig }: FastifyInstance): RouterOptions {
-  // An option can be set at the top level or in `routerOptions`. The other place holds its default.
-  const places: Array<Partial<RouterOptions> | undefined> = [
-    initialConfig,
-    initialConfig.routerOptions
-  ]
-  const isSetTo = (name: keyof RouterOptions, value: boolean): boolean =>
-    places.some((place) => place?.[name] === value)
+export function routerOptionsOf(app: FastifyInstance): RouterOptions {
+  // `app.initialConfig` is public, but in Fastify 5.6 it lacks `routerOptions.caseSensitive`.
+  const { routerOptions } = readPrivate(app, 'fastify.options') as {
+    routerOptions: Partial<RouterOptions>
+  }
   return {
-    caseSensitive: !isSetTo('caseSensitive', false),
-    ignoreTrailingSlash: isSetTo('ignoreTrailingSlash', true),
-    ignoreDuplicateSlashes: isSetTo('ignoreDuplicateSlashes', true),
-    useSemicolonDelimiter: isSetTo('useSemicolonDelimiter', true)
+    caseSensitive: routerOptions.caseSensitive ?? true,
+    ignoreTrailingSlash: routerOptions.ignoreTrailingSlash ?? false,
+    ignoreDuplicateSlashes: routerOptions.ignoreDuplicateSlashes ?? false,
+    useSemicolonDelimiter: routerOptions.useSemicolonDelimiter ?? false
   }
 }
 

@@ -64,6 +64,14 @@ for (const [kind, overrides] of Object.entries(STRATEGIES)) {
   )
 }
 
+t.test("a 410 hides no unversioned route under a constraint of the app's", async (t) => {
+  const app = await createTenantApp(t, {}, { lifecycle: { v1: { retired: true } } })
+  app.get('/:team/page', ofTenant('a', false), async () => 'page')
+  const request = (url) => app.inject({ url, headers: { tenant: 'a' } })
+  t.equal((await request('/v1/page')).body, 'page')
+  t.equal((await request('/v1/other')).statusCode, 410)
+})
+
 t.test('the older route is reached where only it has the constraint', async (t) => {
   const app = await createTenantApp(t)
   app.get('/items/featured', { version: { since: 'v2' } }, async () => 'featured')

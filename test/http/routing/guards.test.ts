@@ -85,7 +85,7 @@ const SELECTIONS = {
 
 async function createGuardedApp(t, { addGuard, order, select, staff = STAFF, routerOptions = {} }) {
   const api = defineApi({ versions: ['v1', 'v2'], default: 'v1', aliases: { stable: 'v2' } })
-  const app = Fastify({ routerOptions })
+  const app = Fastify({ routerOptions: { ...routerOptions } })
   t.teardown(() => app.close())
   if (order === 'before') await addGuard(app, staff)
   await app.register(laniakea, { api, select: { ...select, stripVersion: true } })
@@ -181,7 +181,7 @@ for (const [guardName, addGuard] of Object.entries(GUARDS)) {
     for (const routerOptions of [{}, LENIENT]) {
       const options = { addGuard, order: 'after', select: { path: true }, routerOptions }
       const app = await createGuardedApp(t, options)
-      const plain = Fastify({ routerOptions })
+      const plain = Fastify({ routerOptions: { ...routerOptions } })
       t.teardown(() => plain.close())
       await addGuard(plain, STAFF)
       plain.register(declareRoutes)

@@ -50,10 +50,10 @@ for (const routerOptions of [{}, { caseSensitive: false, ignoreTrailingSlash: tr
   t.test(
     `hasRoute and findRoute answer as in Fastify: ${JSON.stringify(routerOptions)}`,
     async (t) => {
-      const plain = await Fastify({ routerOptions }).register(declareRoutes)
+      const plain = await Fastify({ routerOptions: { ...routerOptions } }).register(declareRoutes)
       const { api } = createShop({ lifecycle: { v1: { retired: true } } })
       const select = { ...BOTH, stripVersion: true }
-      const app = await createApp(t, { api, select }, { routerOptions })
+      const app = await createApp(t, { api, select }, { routerOptions: { ...routerOptions } })
       await app.register(declareRoutes, { apiVersion: true })
       t.strictSame(lookUpAll(app), lookUpAll(plain), 'by the declared URL')
       t.strictSame(lookUpAll(app, '/v2'), lookUpAll(plain), 'with a version')

@@ -278,8 +278,12 @@ for (const routerOptions of [
           }
           scope.register(async (inner) => inner.get('/x', echo), { prefix: '/p/:tenant' })
         }
-        const plain = Fastify({ routerOptions }).register(declare)
-        const app = await createApp(t, { api: createShop().api, select }, { routerOptions })
+        const plain = Fastify({ routerOptions: { ...routerOptions } }).register(declare)
+        const app = await createApp(
+          t,
+          { api: createShop().api, select },
+          { routerOptions: { ...routerOptions } }
+        )
         app.register(declare, { apiVersion: true })
         const urls = [
           '/a',

@@ -147,6 +147,11 @@ t.test('the version in a path is read as the router reads any segment', async (t
   }
 })
 
+t.test('the same holds for an option at the top level', async (t) => {
+  const app = await createWho(t, { path: true }, {}, { caseSensitive: false })
+  await assertBodies(t, app, { '/V2/who': 'v2' })
+})
+
 t.test('under caseSensitive: false, a version in capitals is that version', async (t) => {
   const routerOptions = { caseSensitive: false }
   const app = await createWho(t, BOTH, { lifecycle: { v1: { retired: true } } }, { routerOptions })
