@@ -1,8 +1,8 @@
-import type { TUnsafe } from '@sinclair/typebox'
 import type { FastifyRequest } from 'fastify'
 import type { VersionRange } from '../lib/versions/range.js'
 import type { Token } from '../lib/versions/token.js'
 import type { ApiVersion } from './api.js'
+import type { Typed } from './schemas.js'
 
 /**
  * One reason why a request failed its schema.
@@ -37,7 +37,7 @@ export interface ErrorDetails {
 
 /** Fastify's own, RFC 9457 problem details, `{ error: { message, original_message, code, meta } }`, or an output. */
 export type ErrorFormat =
-  'fastify' | 'problem' | 'envelope' | (TUnsafe<ErrorDetails> & Token<unknown>)
+  'fastify' | 'problem' | 'envelope' | (Typed<ErrorDetails> & Token<unknown>)
 
 /** How a version answers a request that fails its schema. */
 export interface ValidationOptions {

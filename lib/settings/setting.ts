@@ -1,4 +1,5 @@
-import { Type, type Static, type TSchema } from '@sinclair/typebox'
+import { Type, type TSchema } from '@sinclair/typebox'
+import type { Infer } from '../../types/schemas.js'
 import type { Setting, SettingPath } from './declaration.js'
 import { customKind } from './kinds/custom.js'
 import { arrayKind, jsonKind } from './kinds/json.js'
@@ -20,8 +21,8 @@ type Declared<Nullable, Value, Given = Value> = NoInfer<
 type Members = Record<string, string | number>
 type ItemOf<Of> = Of extends readonly Literal[]
   ? Of[number]
-  : Of extends TSchema
-    ? Static<Of>
+  : Of extends object
+    ? Infer<Of>
     : JsonValue
 type JsonContainer = JsonValue[] | { [key: string]: JsonValue }
 type Otherwise<Value, Fallback> = unknown extends Value ? Fallback : Value
@@ -87,11 +88,11 @@ interface CustomOptions<Value, Key extends string, Nullable> extends Omit<
 }
 
 /** For a value that is not JSON itself, such as a `URL`. */
-interface WireOptions<Value, Schema extends TSchema> {
+interface WireOptions<Value, Schema> {
   /** Describes the value in payloads and replies. */
   schema?: Schema
-  toWire?: (value: NoInfer<NonNullable<Value>>) => NoInfer<Static<Schema>>
-  fromWire?: (sent: NoInfer<Static<Schema>>) => Value
+  toWire?: (value: NoInfer<NonNullable<Value>>) => NoInfer<Infer<Schema>>
+  fromWire?: (sent: NoInfer<Infer<Schema>>) => Value
 }
 
 // The `typeof` of each type's own options.
@@ -125,22 +126,22 @@ function make(
 
 /** A setting with its own check and conversions, whose value is what its schema describes. */
 function custom<
-  Schema extends TSchema,
+  const Schema extends object,
   Nullable extends boolean = false,
   const Key extends string = never
 >(
-  options: CustomOptions<NoInfer<Static<Schema>>, Key, Nullable> & {
+  options: CustomOptions<NoInfer<Infer<Schema>>, Key, Nullable> & {
     schema: Schema
     toWire?: undefined
     fromWire?: undefined
   }
-): Declared<Nullable, Static<Schema>>
+): Declared<Nullable, Infer<Schema>>
 /** A setting with its own check and conversions, whose value has the type of its default. */
 function custom<
   Value,
   Nullable extends boolean = false,
   const Key extends string = never,
-  Schema extends TSchema = TSchema
+  const Schema extends object = object
 >(
   options: CustomOptions<Value, Key, Nullable> &
     WireOptions<Value, Schema> &
@@ -204,7 +205,7 @@ export const setting = {
 
   /** An array, which is not empty unless `allowEmpty` is set. */
   array<
-    const Of extends readonly Literal[] | TSchema | undefined = undefined,
+    const Of extends readonly Literal[] | object | undefined = undefined,
     Nullable extends boolean = false
   >(
     options: ArrayOptions<Of, Nullable>
@@ -228,12 +229,12 @@ export const setting = {
   },
 
   /** A JSON object or array, replaced whole by each write. Name `Value` where a reviver makes it differ from the schema. */
-  json<Value = unknown, Nullable extends boolean = false, Schema extends TSchema = TSchema>(
-    options: JsonOptions<Otherwise<Value, Otherwise<Static<Schema>, object>>, Schema, Nullable>
+  json<Value = unknown, Nullable extends boolean = false, const Schema extends object = object>(
+    options: JsonOptions<Otherwise<Value, Otherwise<Infer<Schema>, object>>, Schema, Nullable>
   ): Declared<
     Nullable,
-    Otherwise<Value, Otherwise<Static<Schema>, JsonContainer>>,
-    Otherwise<Value, Otherwise<Static<Schema>, object>> | { toJSON(): unknown }
+    Otherwise<Value, Otherwise<Infer<Schema>, JsonContainer>>,
+    Otherwise<Value, Otherwise<Infer<Schema>, object>> | { toJSON(): unknown }
   > {
     return make('json', options, JSON_OPTIONS, () => jsonKind(options))
   },

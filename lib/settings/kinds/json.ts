@@ -7,7 +7,7 @@ import { refuseDeclaration, type Checks, type Kind } from './kind.js'
 
 interface JsonKindOptions {
   default: unknown
-  schema?: TSchema
+  schema?: object
   maxDepth?: number
   replacer?: JsonVisitor
   reviver?: JsonVisitor
@@ -41,7 +41,7 @@ export function jsonKind(options: JsonKindOptions, type = 'json'): Kind {
     reviver === undefined ? json : rejectOnThrow(() => JSON.parse(JSON.stringify(json), reviver))
 
   return {
-    schema: schema ?? OBJECT_OR_ARRAY,
+    schema: (schema as TSchema | undefined) ?? OBJECT_OR_ARRAY,
     createDefault: () => (defaultText === 'null' ? null : JSON.parse(defaultText, reviver)),
     accept(given, checks) {
       const json = check(given, checks, replacer)

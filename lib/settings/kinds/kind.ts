@@ -1,4 +1,5 @@
 import type { TSchema } from '@sinclair/typebox'
+import { isStandardSchema } from '../../contracts/libraries/standard.js'
 import { InvalidSettingDefinition } from '../../errors/settings.js'
 import { assertKnownOptions } from '../../versions/options.js'
 import { DECLARATION, type SettingPath } from '../declaration.js'
@@ -66,6 +67,10 @@ export function declareSetting(
   if (options.default === undefined) refuseDeclaration(type, 'it needs a default')
   for (const [name, typeName] of Object.entries(expected)) {
     const given: unknown = Reflect.get(options, name)
+    if (isStandardSchema(given)) {
+      const { vendor } = given['~standard']
+      refuseDeclaration(type, `${name} is a schema of ${vendor}. Give it one of TypeBox, or plain JSON Schema`)
+    }
     const actual: string = given === null ? 'null' : typeof given
     if (given !== undefined && actual !== typeName) {
       refuseDeclaration(type, `${name} must be of type ${typeName}`)
