@@ -19,11 +19,21 @@ const Prefs = defineSettings('Prefs', {
   })
 })
 const NAMES = [...'abcdefgh']
-const Counters = defineSettings('Counters', Object.fromEntries(NAMES.map((name) => [name, setting.integer({ default: 0 })])))
+const Counters = defineSettings(
+  'Counters',
+  Object.fromEntries(NAMES.map((name) => [name, setting.integer({ default: 0 })]))
+)
 
 // What version 0.1.0 stored for these values.
 const RELEASED_COLUMN = String.raw`{"theme":"dark","size":50,"nickname":null,"layout":{"panes":[1,{"é":true}]},"odd":"[\"\\u0000\"]","from":"5","to":"20"}`
-const RELEASED_VALUES = { theme: 'dark', size: 50, nickname: null, layout: { panes: [1, { é: true }] }, odd: ['\0'], range: { from: 5, to: 20 } }
+const RELEASED_VALUES = {
+  theme: 'dark',
+  size: 50,
+  nickname: null,
+  layout: { panes: [1, { é: true }] },
+  odd: ['\0'],
+  range: { from: 5, to: 20 }
+}
 
 const typed = defineRepositories()({ person: { key: 'id', types: { settings: 'json' } } }).person
 const untyped = defineRepositories()({ person: { key: 'id' } }).person
@@ -36,14 +46,19 @@ eachDatabase(
   t,
   async (t, { dialect, driver, url, db }) => {
     const jsonType = { sqlite: 'text', postgres: 'jsonb', mysql: 'json' }[dialect]
-    await sql`create table person (id integer primary key, settings ${sql.raw(jsonType)}, old text)`.execute(db)
+    await sql`create table person (id integer primary key, settings ${sql.raw(jsonType)}, old text)`.execute(
+      db
+    )
     const people = typed.using(db)
     let lastId = 0
 
     await t.test('a column that version 0.1.0 stored opens', async (t) => {
       const id = ++lastId
       await db.insertInto('person').values({ id, old: RELEASED_COLUMN }).execute()
-      t.strictSame(await Prefs.ofRow(people, id, 'old').read(), { values: RELEASED_VALUES, invalid: [] })
+      t.strictSame(await Prefs.ofRow(people, id, 'old').read(), {
+        values: RELEASED_VALUES,
+        invalid: []
+      })
     })
 
     for (const [name, repository] of Object.entries({ typed, untyped })) {
@@ -72,20 +87,32 @@ eachDatabase(
     })
 
     if (dialect === 'sqlite') return
-    await t.test('eight writers all survive where transactions default to repeatable read', async (t) => {
-      // That is MySQL's default.
-      if (dialect === 'postgres') {
-        const database = sql.id(new URL(url).pathname.slice(1))
-        await sql`alter database ${database} set default_transaction_isolation = 'repeatable read'`.execute(db)
+    await t.test(
+      'eight writers all survive where transactions default to repeatable read',
+      async (t) => {
+        // That is MySQL's default.
+        if (dialect === 'postgres') {
+          const database = sql.id(new URL(url).pathname.slice(1))
+          await sql`alter database ${database} set default_transaction_isolation = 'repeatable read'`.execute(
+            db
+          )
+        }
+        const connections = NAMES.map(() => connect(url, { driver }))
+        t.teardown(() => Promise.all(connections.map((connection) => connection.destroy())))
+        for (let round = 0; round < 3; round++) {
+          const { id } = await people.create({ id: ++lastId })
+          await Promise.all(
+            NAMES.map((name, index) =>
+              Counters.ofRow(typed.using(connections[index]), id).fill({ [name]: id })
+            )
+          )
+          t.strictSame(
+            (await people.findOrFail(id)).settings,
+            Object.fromEntries(NAMES.map((name) => [name, id]))
+          )
+        }
       }
-      const connections = NAMES.map(() => connect(url, { driver }))
-      t.teardown(() => Promise.all(connections.map((connection) => connection.destroy())))
-      for (let round = 0; round < 3; round++) {
-        const { id } = await people.create({ id: ++lastId })
-        await Promise.all(NAMES.map((name, index) => Counters.ofRow(typed.using(connections[index]), id).fill({ [name]: id })))
-        t.strictSame((await people.findOrFail(id)).settings, Object.fromEntries(NAMES.map((name) => [name, id])))
-      }
-    })
+    )
   },
   EVERY_DRIVER
 )

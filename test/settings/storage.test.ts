@@ -28,7 +28,9 @@ const repositories = defineRepositories()({
 })
 const nested = (levels) => JSON.parse('['.repeat(levels) + ']'.repeat(levels))
 const withShortNumbers = (value) =>
-  JSON.parse(JSON.stringify(value), (_key, item) => (typeof item === 'number' ? Math.sign(item) / 4 : item))
+  JSON.parse(JSON.stringify(value), (_key, item) =>
+    typeof item === 'number' ? Math.sign(item) / 4 : item
+  )
 
 eachDatabase(t, async (t, { dialect, server, url, db }) => {
   let table = db.schema
@@ -99,25 +101,29 @@ eachDatabase(t, async (t, { dialect, server, url, db }) => {
         t.strictSame(await Prefs.ofRow(people, other, column).all(), { ...DEFAULTS, volume: 0.5 })
       })
 
-      await t.test('keeps unknown keys and invalid values, digit for digit', { skip: roundsNumbers && 'MySQL rounds long numbers' }, async (t) => {
-        const id = await insert({
-          [column]:
-            '{"big":12345678901234567890123,"deep":{"exact":0.12345678901234567890123},"theme":"sepia"}'
-        })
-        t.match(await Prefs.ofRow(people, id, column).fill({ volume: 2 }), {
-          values: { theme: 'light' },
-          invalid: [{ path: 'theme' }]
-        })
-        const text = await textOf(id, column)
-        for (const kept of [
-          /"big": ?12345678901234567890123\b/,
-          /"exact": ?0\.12345678901234567890123\b/,
-          /"sepia"/,
-          /"volume": ?2/
-        ]) {
-          t.match(text, kept)
+      await t.test(
+        'keeps unknown keys and invalid values, digit for digit',
+        { skip: roundsNumbers && 'MySQL rounds long numbers' },
+        async (t) => {
+          const id = await insert({
+            [column]:
+              '{"big":12345678901234567890123,"deep":{"exact":0.12345678901234567890123},"theme":"sepia"}'
+          })
+          t.match(await Prefs.ofRow(people, id, column).fill({ volume: 2 }), {
+            values: { theme: 'light' },
+            invalid: [{ path: 'theme' }]
+          })
+          const text = await textOf(id, column)
+          for (const kept of [
+            /"big": ?12345678901234567890123\b/,
+            /"exact": ?0\.12345678901234567890123\b/,
+            /"sepia"/,
+            /"volume": ?2/
+          ]) {
+            t.match(text, kept)
+          }
         }
-      })
+      )
 
       await t.test('opens as PHP wrote it', async (t) => {
         const empty = Prefs.ofRow(people, await insert({ [column]: '[]' }), column)
@@ -137,8 +143,12 @@ eachDatabase(t, async (t, { dialect, server, url, db }) => {
           .filter((text) => !text.includes('\0'))
         const patches = fc.record({
           nickname: text,
-          volume: roundsNumbers ? fc.integer().map((n) => n / 100) : fc.double({ noNaN: true, noDefaultInfinity: true }),
-          layout: fc.array(fc.jsonValue({ stringUnit: 'binary' })).map((layout) => (roundsNumbers ? withShortNumbers(layout) : layout))
+          volume: roundsNumbers
+            ? fc.integer().map((n) => n / 100)
+            : fc.double({ noNaN: true, noDefaultInfinity: true }),
+          layout: fc
+            .array(fc.jsonValue({ stringUnit: 'binary' }))
+            .map((layout) => (roundsNumbers ? withShortNumbers(layout) : layout))
         })
         const layouts = [
           nested(30),

@@ -6,7 +6,8 @@ const api = defineApi({ versions: ['v1', 'v2'] })
 
 const Failure = api.output<ErrorDetails>('Failure').version('v1', {
   schema: Type.Array(Type.Object({ field: Type.String(), text: Type.String() })),
-  map: ({ meta }) => (meta.issues ?? []).map(({ path, message }) => ({ field: path, text: message }))
+  map: ({ meta }) =>
+    (meta.issues ?? []).map(({ path, message }) => ({ field: path, text: message }))
 })
 
 Fastify().register(laniakea, {

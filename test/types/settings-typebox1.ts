@@ -4,7 +4,8 @@ import Type from 'typebox'
 import { defineApi } from '../../index.js'
 import { defineSettings, setting, type SettingsValues } from '../../lib/settings/index.js'
 
-type Equal<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
+type Equal<A, B> =
+  (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
 declare function expectTrue<_ extends true>(): void
 
 const api = defineApi({ versions: ['v1'] })
@@ -14,7 +15,11 @@ const Prefs = defineSettings(
   {
     layout: setting.json({ schema: Range, default: { from: 0 } }),
     ids: setting.array({ of: Type.Integer(), default: [1] }),
-    range: setting.custom({ schema: Range, default: { from: 0 }, isValid: ({ from }) => from >= 0 }),
+    range: setting.custom({
+      schema: Range,
+      default: { from: 0 },
+      isValid: ({ from }) => from >= 0
+    }),
     home: setting.custom({
       schema: Type.String(),
       default: () => new URL('https://example.com'),

@@ -1,8 +1,7 @@
-import type { FastifyRequest, preValidationHookHandler } from 'fastify'
 import { VersionNotKnown } from '../../errors/core.js'
 import type { Version } from '../../versions/versions.js'
 import type { AppCompilers, ValidatorCompiler } from '../compat/app-compilers.js'
-import { askingForRequest, type PartHolder } from '../internals.js'
+import { askingForRequest, passesRequestToValidators, type PartHolder } from '../internals.js'
 import { needingVersion } from '../payloads/by-hand.js'
 import { DEFAULT_VALIDATION, validationOf } from '../payloads/options.js'
 import {
@@ -14,6 +13,7 @@ import {
 import { activeState, stateOf, type RequestState } from '../request-state.js'
 import { mediaTypeOf } from '../route-schemas.js'
 import type { Route, Runtime } from '../runtime.js'
+import { announcedRequest, announcingPromise } from './announced-request.js'
 import { PartCompiler, type PartDefinition } from './compile-part.js'
 import { withFailureReply, type PartFailure } from './failures.js'
 import {
@@ -25,18 +25,6 @@ import {
 } from './part-validator.js'
 
 type FastifyValidator = ReturnType<ValidatorCompiler>
-
-let requestInValidation: FastifyRequest | undefined
-
-/** For releases of Fastify that give a validator no request. They validate within this `done`. */
-export const announceRequest: preValidationHookHandler = (request, _reply, done) => {
-  requestInValidation = request
-  try {
-    done()
-  } finally {
-    requestInValidation = undefined
-  }
-}
 
 /** The validators of one route. Each picks what was compiled for its request's version. */
 export class RouteValidators {
@@ -74,8 +62,10 @@ export class RouteValidators {
     const hasUsualFailures = servedVersions(this.#route).every(
       (version) => validationOf(this.#runtime, version) === DEFAULT_VALIDATION
     )
-    if (compiler.belongsToApp && hasUsualFailures)
+    const needsNoWrapper = hasUsualFailures && passesRequestToValidators(this.#route.scope)
+    if (compiler.belongsToApp && needsNoWrapper) {
       return compiler.compileAsDeclared() as FastifyValidator
+    }
 
     const validatorFor = compilePerVersion(this.#runtime, this.#route, (version) => {
       const validator = compiler.compile(version)
@@ -132,12 +122,14 @@ export class RouteValidators {
         return result
       }
 
-      const request = holder?.parentData ?? requestInValidation
+      const request = holder?.parentData ?? announcedRequest()
       if (request === undefined) {
         throw new VersionNotKnown(`The schema of ${label}`, 'validate with request.validateInput')
       }
       const state = stateOf(runtime, request)
-      return validatorFor(state).validate(value, state, holder)
+      const result = validatorFor(state).validate(value, state, holder)
+      const mayLoseRequest = holder === undefined && result instanceof Promise
+      return mayLoseRequest ? announcingPromise(result, request) : result
     }
     validate.errors = null as Issues | null
     return needingVersion(askingForRequest(validate)) as FastifyValidator

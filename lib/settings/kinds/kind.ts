@@ -69,7 +69,10 @@ export function declareSetting(
     const given: unknown = Reflect.get(options, name)
     if (isStandardSchema(given)) {
       const { vendor } = given['~standard']
-      refuseDeclaration(type, `${name} is a schema of ${vendor}. Give it one of TypeBox, or plain JSON Schema`)
+      refuseDeclaration(
+        type,
+        `${name} is a schema of ${vendor}. Give it one of TypeBox, or plain JSON Schema`
+      )
     }
     const actual: string = given === null ? 'null' : typeof given
     if (given !== undefined && actual !== typeName) {

@@ -20,34 +20,64 @@ async function createCompatApp(t, options = {}, server = {}) {
   return { api, app }
 }
 
-t.test('a sloppy reply gets the bytes that Fastify gives it, and is a 500 in the next version', async (t) => {
-  const pair = await createPair(t, (app, { output }) => {
-    const Pot = output(object({ count: INTEGER, price: { type: 'number' }, sold: { type: 'boolean' }, day: { ...TEXT, format: 'date' }, note: TEXT }, { required: ['note'] }))
-    app.get('/pots', { schema: { response: { 200: { type: 'array', items: Pot } } } }, async () => [
-      { count: null, price: '1.50', sold: 1, day: new Date('2026-03-07T12:00:00'), note: Buffer.from('hi') }
-    ])
-  })
-  const { bytes } = await assertSame(t, pair, '/pots')
-  t.equal(bytes, '[{"note":"hi","count":0,"price":1.5,"sold":true,"day":"2026-03-07"}]')
-  t.equal((await pair.ours.inject('/v2/pots')).json().code, 'LNK_INVALID_REPLY')
-})
+t.test(
+  'a sloppy reply gets the bytes that Fastify gives it, and is a 500 in the next version',
+  async (t) => {
+    const pair = await createPair(t, (app, { output }) => {
+      const Pot = output(
+        object(
+          {
+            count: INTEGER,
+            price: { type: 'number' },
+            sold: { type: 'boolean' },
+            day: { ...TEXT, format: 'date' },
+            note: TEXT
+          },
+          { required: ['note'] }
+        )
+      )
+      app.get(
+        '/pots',
+        { schema: { response: { 200: { type: 'array', items: Pot } } } },
+        async () => [
+          {
+            count: null,
+            price: '1.50',
+            sold: 1,
+            day: new Date('2026-03-07T12:00:00'),
+            note: Buffer.from('hi')
+          }
+        ]
+      )
+    })
+    const { bytes } = await assertSame(t, pair, '/pots')
+    t.equal(bytes, '[{"note":"hi","count":0,"price":1.5,"sold":true,"day":"2026-03-07"}]')
+    t.equal((await pair.ours.inject('/v2/pots')).json().code, 'LNK_INVALID_REPLY')
+  }
+)
 
-t.test('a request is coerced, keeps undeclared fields and is refused in the words of Fastify', async (t) => {
-  const pair = await createPair(
-    t,
-    (app, { input }) => {
-      const schema = {
-        body: input(object({ count: INTEGER, size: { enum: ['s', 'm'] } })),
-        querystring: input(object({ limit: { ...INTEGER, default: '10' } }))
-      }
-      app.post('/', { schema }, async (request) => [request.body, request.query])
-    },
-    { versions: ['v1'] }
-  )
-  const good = await assertSame(t, pair, post({ count: '7', more: 1 }, '/?key=k'))
-  t.equal(good.bytes, '[{"count":7,"more":1},{"key":"k","limit":10}]')
-  t.match(await assertSame(t, pair, post({ size: 'xl' })), { status: 400, bytes: /allowed values"/ })
-})
+t.test(
+  'a request is coerced, keeps undeclared fields and is refused in the words of Fastify',
+  async (t) => {
+    const pair = await createPair(
+      t,
+      (app, { input }) => {
+        const schema = {
+          body: input(object({ count: INTEGER, size: { enum: ['s', 'm'] } })),
+          querystring: input(object({ limit: { ...INTEGER, default: '10' } }))
+        }
+        app.post('/', { schema }, async (request) => [request.body, request.query])
+      },
+      { versions: ['v1'] }
+    )
+    const good = await assertSame(t, pair, post({ count: '7', more: 1 }, '/?key=k'))
+    t.equal(good.bytes, '[{"count":7,"more":1},{"key":"k","limit":10}]')
+    t.match(await assertSame(t, pair, post({ size: 'xl' })), {
+      status: 400,
+      bytes: /allowed values"/
+    })
+  }
+)
 
 t.test("the app's Ajv keywords apply, and so do $async schemas", async (t) => {
   const addKeywords = (ajv) =>
@@ -57,8 +87,16 @@ t.test("the app's Ajv keywords apply, and so do $async schemas", async (t) => {
   const pair = await createPair(
     t,
     (app, { input }) => {
-      app.post('/even', { schema: { body: input(object({ n: { ...INTEGER, even: true } })) } }, echo)
-      app.post('/known', { schema: { body: object({ n: { ...INTEGER, known: true } }, { $async: true }) } }, echo)
+      app.post(
+        '/even',
+        { schema: { body: input(object({ n: { ...INTEGER, even: true } })) } },
+        echo
+      )
+      app.post(
+        '/known',
+        { schema: { body: object({ n: { ...INTEGER, known: true } }, { $async: true }) } },
+        echo
+      )
     },
     { versions: ['v1'], server: () => ({ ajv: { plugins: [addKeywords] } }) }
   )
@@ -69,9 +107,13 @@ t.test("the app's Ajv keywords apply, and so do $async schemas", async (t) => {
 })
 
 t.test('a short form that a lenient Ajv ignores stays ignored', async (t) => {
-  const pair = await createPair(t, (app) => app.post('/', { schema: { body: { n: INTEGER } } }, echo), {
-    server: () => ({ ajv: { customOptions: { strict: false } } })
-  })
+  const pair = await createPair(
+    t,
+    (app) => app.post('/', { schema: { body: { n: INTEGER } } }, echo),
+    {
+      server: () => ({ ajv: { customOptions: { strict: false } } })
+    }
+  )
   t.match(await assertSame(t, pair, post({ n: 'x' })), { status: 200 })
   t.equal((await pair.ours.inject(post({ n: 'x' }, '/v2'))).statusCode, 400)
 })
@@ -80,16 +122,38 @@ t.test('a definition keeps its references, to itself and to shared schemas', asy
   const pair = await createPair(t, (app, { input, output }) => {
     const tag = object({ id: INTEGER }, { $id: 'tag' })
     app.addSchema(tag)
-    const local = object({ n: { $ref: '#/definitions/n' }, tag: { $ref: 'tag#' } }, { definitions: { n: INTEGER } })
-    const tree = () => Type.Recursive((This) => Type.Object({ n: Type.Integer(), kids: Type.Array(This) }), { $id: 'tree' })
+    const local = object(
+      { n: { $ref: '#/definitions/n' }, tag: { $ref: 'tag#' } },
+      { definitions: { n: INTEGER } }
+    )
+    const tree = () =>
+      Type.Recursive((This) => Type.Object({ n: Type.Integer(), kids: Type.Array(This) }), {
+        $id: 'tree'
+      })
     app.post('/local', { schema: { body: input(local), response: { 200: output(local) } } }, echo)
     app.post('/tag', { schema: { body: input(tag), response: { 200: output(tag) } } }, echo)
-    app.post('/tree', { schema: { body: object({ root: input(tree()) }), response: { 200: object({ root: output(tree()) }) } } }, echo)
+    app.post(
+      '/tree',
+      {
+        schema: {
+          body: object({ root: input(tree()) }),
+          response: { 200: object({ root: output(tree()) }) }
+        }
+      },
+      echo
+    )
   })
-  t.match(await assertSame(t, pair, post({ n: '1', tag: { id: '2', x: 1 } }, '/local')), { bytes: '{"n":1,"tag":{"id":2}}' })
+  t.match(await assertSame(t, pair, post({ n: '1', tag: { id: '2', x: 1 } }, '/local')), {
+    bytes: '{"n":1,"tag":{"id":2}}'
+  })
   t.match(await assertSame(t, pair, post({ id: '2' }, '/tag')), { bytes: '{"id":2}' })
-  t.match(await assertSame(t, pair, post({ root: { n: '1', kids: [{ n: '2', kids: [] }] } }, '/tree')), { status: 200 })
-  t.match(await assertSame(t, pair, post({ root: { n: 1, kids: [{ kids: [] }] } }, '/tree')), { status: 400 })
+  t.match(
+    await assertSame(t, pair, post({ root: { n: '1', kids: [{ n: '2', kids: [] }] } }, '/tree')),
+    { status: 200 }
+  )
+  t.match(await assertSame(t, pair, post({ root: { n: 1, kids: [{ kids: [] }] } }, '/tree')), {
+    status: 400
+  })
 })
 
 t.test("TypeBox's own compiler reads a definition, nested too", async (t) => {
@@ -114,7 +178,11 @@ t.test('a Zod schema stays with its compiler, also once it is a definition', asy
     t.match(await assertSame(t, pair, post({ name: ' ab ' }, url)), { bytes: '{"name":"ab"}' })
     t.match(await assertSame(t, pair, post({ name: 'a' }, url)), { status: 400 })
   }
-  t.equal((await pair.ours.inject(post({ name: ' ab ' }, '/v2/own'))).body, '{"name":"ab"}', 'and outside compat')
+  t.equal(
+    (await pair.ours.inject(post({ name: ' ab ' }, '/v2/own'))).body,
+    '{"name":"ab"}',
+    'and outside compat'
+  )
 })
 
 t.test('a Zod schema finds a compiler that is set after its route', async (t) => {
@@ -127,11 +195,22 @@ t.test('a Zod schema finds a compiler that is set after its route', async (t) =>
 
 t.test('maps run around the compilers, at any depth', async (t) => {
   const { api, app } = await createCompatApp(t)
-  const Sent = api.input('Sent').version('v1', { schema: object({ dollars: INTEGER }), map: ({ dollars }) => ({ cents: dollars * 100 }) })
-  const Shown = api.output('Shown').version('v1', { schema: object({ dollars: INTEGER }), map: ({ cents }) => ({ dollars: `${cents / 100}` }) })
-  const around = (contract) => object({ prices: { type: 'array', items: contract } }, { additionalProperties: true })
+  const Sent = api.input('Sent').version('v1', {
+    schema: object({ dollars: INTEGER }),
+    map: ({ dollars }) => ({ cents: dollars * 100 })
+  })
+  const Shown = api.output('Shown').version('v1', {
+    schema: object({ dollars: INTEGER }),
+    map: ({ cents }) => ({ dollars: `${cents / 100}` })
+  })
+  const around = (contract) =>
+    object({ prices: { type: 'array', items: contract } }, { additionalProperties: true })
   let seen
-  app.post('/pots', { schema: { body: around(Sent), response: { 200: around(Shown) } } }, async (request) => (seen = request.body))
+  app.post(
+    '/pots',
+    { schema: { body: around(Sent), response: { 200: around(Shown) } } },
+    async (request) => (seen = request.body)
+  )
   const reply = await app.inject(post({ prices: [{ dollars: '2' }], more: 1 }, '/v1/pots'))
   t.equal(reply.body, '{"prices":[{"dollars":2}],"more":1}')
   t.strictSame(seen, { prices: [{ cents: 200 }], more: 1 }, 'and the model is not changed')
@@ -144,10 +223,15 @@ t.test('a contract can be recursive, shared, or refer to its own definitions', a
     schema: object({ n: INTEGER, kids: { type: 'array', items: Node } }),
     map: (row) => ({ n: row.id, kids: row.children })
   })
-  const Count = api.output('Count').version('v1', { schema: object({ n: { $ref: '#/definitions/n' } }, { definitions: { n: INTEGER } }) })
+  const Count = api.output('Count').version('v1', {
+    schema: object({ n: { $ref: '#/definitions/n' } }, { definitions: { n: INTEGER } })
+  })
   app.addSchema(object({ root: Node, count: Count }, { $id: 'forest' }))
   const root = { id: '1', children: [{ id: '2', children: [] }] }
-  app.get('/forest', { schema: { response: { 200: { $ref: 'forest#' } } } }, async () => ({ root, count: { n: '3' } }))
+  app.get('/forest', { schema: { response: { 200: { $ref: 'forest#' } } } }, async () => ({
+    root,
+    count: { n: '3' }
+  }))
   app.get('/node', { schema: { response: { 200: Node } } }, async () => root)
   const written = '{"n":1,"kids":[{"n":2,"kids":[]}]}'
   t.equal((await app.inject('/v1/forest')).body, `{"root":${written},"count":{"n":3}}`)
@@ -158,7 +242,10 @@ t.test("a later version's field is neither taken nor sent, even where extras are
   const { api, app } = await createCompatApp(t)
   const schema = object({ phone: api.field(TEXT, { since: 'v2' }) }, { additionalProperties: true })
   app.post('/echo', { version: true, schema: { body: schema } }, echo)
-  app.get('/user', { version: true, schema: { response: { 200: schema } } }, async () => ({ phone: '1', name: 'a' }))
+  app.get('/user', { version: true, schema: { response: { 200: schema } } }, async () => ({
+    phone: '1',
+    name: 'a'
+  }))
   t.equal((await app.inject(post({ phone: '1', name: 'a' }, '/v1/echo'))).body, '{"name":"a"}')
   t.equal((await app.inject('/v1/user')).body, '{"name":"a"}')
   t.equal((await app.inject('/v2/user')).json().phone, '1')
@@ -166,7 +253,9 @@ t.test("a later version's field is neither taken nor sent, even where extras are
 
 t.test('defaults: false holds', async (t) => {
   const { api, app } = await createCompatApp(t)
-  const Changes = api.input('Changes', { defaults: false }).version('v1', { schema: object({ n: { ...INTEGER, default: 1 } }) })
+  const Changes = api
+    .input('Changes', { defaults: false })
+    .version('v1', { schema: object({ n: { ...INTEGER, default: 1 } }) })
   app.post('/pots', { schema: { body: Changes } }, echo)
   t.equal((await app.inject(post({}, '/v1/pots'))).body, '{}')
 })
@@ -183,26 +272,38 @@ t.test('a closed query schema does not refuse the version parameter', async (t) 
 t.test("Fastify's methods for validating and serializing by hand answer as they did", async (t) => {
   const pair = await createPair(t, (app, { input, output }) => {
     const count = object({ n: INTEGER })
-    app.post('/', { schema: { body: input(count), response: { 200: output(count) } } }, async (request, reply) => {
-      await new Promise(setImmediate)
-      const validate = request.getValidationFunction('body')
-      return JSON.stringify([
-        request.validateInput({ n: '1' }, 'body'),
-        request.validateInput({ n: '1' }, count),
-        request.compileValidationSchema(count)({ n: 'x' }),
-        [validate({ n: 'x' }), validate.errors],
-        reply.serializeInput({ n: '1' }, count),
-        reply.getSerializationFunction(200)({ n: '1' })
-      ])
-    })
+    app.post(
+      '/',
+      { schema: { body: input(count), response: { 200: output(count) } } },
+      async (request, reply) => {
+        await new Promise(setImmediate)
+        const validate = request.getValidationFunction('body')
+        return JSON.stringify([
+          request.validateInput({ n: '1' }, 'body'),
+          request.validateInput({ n: '1' }, count),
+          request.compileValidationSchema(count)({ n: 'x' }),
+          [validate({ n: 'x' }), validate.errors],
+          reply.serializeInput({ n: '1' }, count),
+          reply.getSerializationFunction(200)({ n: '1' })
+        ])
+      }
+    )
   })
-  t.match(await assertSame(t, pair, post({})), { status: 200, bytes: /^\[true,true,false,\[false,\[\{/ })
+  t.match(await assertSame(t, pair, post({})), {
+    status: 200,
+    bytes: /^\[true,true,false,\[false,\[\{/
+  })
 })
 
 t.test('a range with an unknown version fails the boot', async (t) => {
   const api = defineApi({ versions: ['v1'] })
-  await t.rejects(Fastify().register(laniakea, { api, compat: { until: 'v0' } }).ready(), {
-    code: 'LNK_UNDECLARED_VERSION',
-    message: /^compat names/
-  })
+  await t.rejects(
+    Fastify()
+      .register(laniakea, { api, compat: { until: 'v0' } })
+      .ready(),
+    {
+      code: 'LNK_UNDECLARED_VERSION',
+      message: /^compat names/
+    }
+  )
 })

@@ -15,9 +15,16 @@ const app = await createApp(t, {
   errorFormats: { problem: 'problem', envelope: 'envelope', own: Failure },
   validation: { fastify: { issues: 'all' } }
 })
-const Chain = Type.Recursive((This) => Type.Object({ next: Type.Union([This, Type.Null()]), n: Type.Optional(Type.Integer()) }))
-const bodies = { chain: Chain, list: Type.Array(Type.Integer()), record: Type.Record(Type.String(), Type.Integer()) }
-for (const [name, body] of Object.entries(bodies)) app.post(`/${name}`, { version: true, schema: { body } }, async () => 'ok')
+const Chain = Type.Recursive((This) =>
+  Type.Object({ next: Type.Union([This, Type.Null()]), n: Type.Optional(Type.Integer()) })
+)
+const bodies = {
+  chain: Chain,
+  list: Type.Array(Type.Integer()),
+  record: Type.Record(Type.String(), Type.Integer())
+}
+for (const [name, body] of Object.entries(bodies))
+  app.post(`/${name}`, { version: true, schema: { body } }, async () => 'ok')
 const throwBody = async (request) => {
   throw Object.assign(new Error('Failed'), request.body)
 }
@@ -25,7 +32,8 @@ app.post('/throw', { version: true }, throwBody)
 const Message = Type.Object({ message: Type.String() })
 app.post('/declared', { version: true, schema: { response: { default: Message } } }, throwBody)
 
-const send = (format, route, payload) => app.inject({ method: 'POST', url: `/${format}/${route}`, payload })
+const send = (format, route, payload) =>
+  app.inject({ method: 'POST', url: `/${format}/${route}`, payload })
 
 let chain = { next: null, n: 'x' }
 for (let level = 0; level < 400; level++) chain = { next: chain }
@@ -38,7 +46,13 @@ for (const format of FORMATS) {
       ['very many wrong values', 'list', Array(50_000).fill('x'), 400, /body\/0 must be integer/],
       ['a very long key', 'record', { [LONG]: 'x' }, 400, /body\/start.*end must be integer/],
       ['a very long message', 'throw', { statusCode: 409, message: LONG }, 409, /start.*end/],
-      ['under a declared schema', 'declared', { statusCode: 409, message: LONG }, 409, /start.*end/],
+      [
+        'under a declared schema',
+        'declared',
+        { statusCode: 409, message: LONG },
+        409,
+        /start.*end/
+      ],
       ['of a 5xx', 'declared', { statusCode: 503, expose: true, message: LONG }, 503, /start.*end/],
       ['a very large meta', 'throw', { statusCode: 409, meta: { text: LONG } }, 409, /Failed/]
     ]) {

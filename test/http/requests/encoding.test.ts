@@ -11,18 +11,26 @@ const CAFE = '{"name":"Café €"}'
 const WINDOWS_1252 = Buffer.from('{"name":"Caf\xe9 \x80"}', 'latin1')
 const littleEndian = (text) => Buffer.from(text, 'utf16le')
 const bigEndian = (text) => littleEndian(text).swap16()
-const utf32 = (text) => Buffer.from(Uint32Array.from(text, (character) => character.codePointAt(0)).buffer)
+const utf32 = (text) =>
+  Buffer.from(Uint32Array.from(text, (character) => character.codePointAt(0)).buffer)
 
 const app = await createApp(t, { api: defineApi({ versions: ['v1'] }) })
 await app.register(formbody)
-app.addContentTypeParser('application/vnd.pots+json', { parseAs: 'string' }, async (_request, text) => JSON.parse(text))
-app.addContentTypeParser('text/csv', { parseAs: 'buffer' }, async (_request, bytes) => bytes.toString('hex'))
+app.addContentTypeParser(
+  'application/vnd.pots+json',
+  { parseAs: 'string' },
+  async (_request, text) => JSON.parse(text)
+)
+app.addContentTypeParser('text/csv', { parseAs: 'buffer' }, async (_request, bytes) =>
+  bytes.toString('hex')
+)
 const echo = async (request) => ({ body: request.body })
 app.post('/pots', { version: true, schema: { body: Type.Object({ name: Type.String() }) } }, echo)
 app.post('/any', { version: true }, echo)
 app.post('/unversioned', echo)
 
-const send = (type, payload, url = '/v1/pots') => app.inject({ method: 'POST', url, headers: { 'content-type': type }, payload })
+const send = (type, payload, url = '/v1/pots') =>
+  app.inject({ method: 'POST', url, headers: { 'content-type': type }, payload })
 
 t.test('a body is read in its encoding', async (t) => {
   for (const [name, type, bytes] of [
@@ -43,8 +51,13 @@ t.test('a body is read in its encoding', async (t) => {
 })
 
 t.test('text is read in its encoding too', async (t) => {
-  t.same((await send('text/plain; charset=utf-16le', littleEndian('Да'), '/v1/any')).json(), { body: 'Да' })
-  t.same((await send('text/plain; charset=shift_jis', Buffer.from('93fa967b', 'hex'), '/v1/any')).json(), { body: '日本' })
+  t.same((await send('text/plain; charset=utf-16le', littleEndian('Да'), '/v1/any')).json(), {
+    body: 'Да'
+  })
+  t.same(
+    (await send('text/plain; charset=shift_jis', Buffer.from('93fa967b', 'hex'), '/v1/any')).json(),
+    { body: '日本' }
+  )
 })
 
 t.test('a character may be split between chunks, or be U+FFFD itself', async (t) => {
@@ -75,10 +88,13 @@ t.test('a form in UTF-8 is read', async (t) => {
   t.same((await send(FORM_TYPE, 'name=Caf%C3%A9+100%25')).json(), { body: { name: 'Café 100%' } })
 })
 
-t.test('a parser that asks for bytes, and a route that is not versioned, get what they got', async (t) => {
-  t.same((await send('text/csv', Buffer.from([0xe9]), '/v1/any')).json(), { body: 'e9' })
-  t.notMatch((await send(JSON_TYPE, WINDOWS_1252, '/unversioned')).body, /LNK_|é/)
-})
+t.test(
+  'a parser that asks for bytes, and a route that is not versioned, get what they got',
+  async (t) => {
+    t.same((await send('text/csv', Buffer.from([0xe9]), '/v1/any')).json(), { body: 'e9' })
+    t.notMatch((await send(JSON_TYPE, WINDOWS_1252, '/unversioned')).body, /LNK_|é/)
+  }
+)
 
 t.test('JSON under another content type is refused with the name of that type', async (t) => {
   for (const type of ['text/plain', FORM_TYPE]) {
@@ -86,5 +102,8 @@ t.test('JSON under another content type is refused with the name of that type', 
     t.equal(statusCode, 400)
     t.match(message, `was sent as ${type}: send JSON with the content type application/json`)
   }
-  t.equal((await send(FORM_TYPE, 'other=1')).json().message, "body must have required property 'name'")
+  t.equal(
+    (await send(FORM_TYPE, 'other=1')).json().message,
+    "body must have required property 'name'"
+  )
 })

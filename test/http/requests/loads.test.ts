@@ -44,7 +44,10 @@ for (const compat of [false, true]) {
   t.test(compat ? 'under compat' : 'outside compat', async (t) => {
     t.test("each load runs once, and an input's before the app's first preHandler", async (t) => {
       const { app, events } = await createLoadingApp(t)
-      t.same((await app.inject(post('/v1/tags', [{ name: 'a' }, { name: 'bc' }]))).json(), [{ name: 'x' }, { name: 'xx' }])
+      t.same((await app.inject(post('/v1/tags', [{ name: 'a' }, { name: 'bc' }]))).json(), [
+        { name: 'x' },
+        { name: 'xx' }
+      ])
       t.same(events, ['load 2', 'preHandler [{"id":1},{"id":2}]', 'names 2 POST'])
     })
 
@@ -64,7 +67,10 @@ for (const compat of [false, true]) {
 
     t.test("a load's error keeps its status, and any other failure is a 500", async (t) => {
       for (const [findIds, expected] of [
-        [() => Promise.reject(Object.assign(new Error('No tag'), { statusCode: 404 })), { statusCode: 404, code: undefined }],
+        [
+          () => Promise.reject(Object.assign(new Error('No tag'), { statusCode: 404 })),
+          { statusCode: 404, code: undefined }
+        ],
         [() => Promise.reject(new Error('Down')), { statusCode: 500, code: undefined }],
         [async () => [], { statusCode: 500, code: 'LNK_INVALID_LOAD' }]
       ]) {

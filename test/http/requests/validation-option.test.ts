@@ -16,7 +16,11 @@ const pathsOf = (reply) => reply.json().meta.issues.map(({ part, path }) => part
 async function createStrictApp(t, options = {}, server = {}) {
   const api = defineApi({ versions: ['v1', 'v2', 'v3', 'v4'] })
   const validation = { v2: { status: 422, issues: 'all' }, v4: { status: 412 } }
-  const app = await createApp(t, { api, validation, errorFormats: { v1: 'problem' }, ...options }, server)
+  const app = await createApp(
+    t,
+    { api, validation, errorFormats: { v1: 'problem' }, ...options },
+    server
+  )
   app.post('/pots/:n', { version: true, schema }, async () => 'ok')
   return { api, app }
 }
@@ -38,7 +42,8 @@ t.test('the status holds for every part, from its version until the next choice'
 
 t.test("issues: 'all' lists every wrong value of every part", async (t) => {
   const { app } = await createStrictApp(t)
-  const send = (version) => app.inject(post(`/${version}/pots/1?m=x`, { n: 'x', m: 'x' }, { n: 'x' }))
+  const send = (version) =>
+    app.inject(post(`/${version}/pots/1?m=x`, { n: 'x', m: 'x' }, { n: 'x' }))
   const all = await send('v2')
   t.same(pathsOf(all), ['body/n', 'body/m', 'querystring/m', 'headers/n'])
   t.match(all.json().detail, /^body\/n must be integer, body\/m .*, querystring\/m .*, headers\/n/)
@@ -55,7 +60,11 @@ t.test('it holds under compat too', async (t) => {
 
 t.test("it holds for a route's own compiler", async (t) => {
   const { app } = await createStrictApp(t)
-  app.post('/zod', { version: true, validatorCompiler, schema: { body: z.object({ n: z.number() }) } }, async () => 'ok')
+  app.post(
+    '/zod',
+    { version: true, validatorCompiler, schema: { body: z.object({ n: z.number() }) } },
+    async () => 'ok'
+  )
   t.equal((await app.inject(post('/v1/zod'))).statusCode, 400)
   t.equal((await app.inject(post('/v2/zod'))).statusCode, 422)
 })
@@ -83,8 +92,14 @@ t.test('malformed JSON, parse, and a status that a map chose stay as they are', 
     }
   })
   app.post('/map', { schema: { body: Refusing } }, async () => 'ok')
-  app.post('/parse', { version: true }, async (request) => request.resolve(Refusing).parse({ n: 'x' }))
-  for (const request of [post('/v2/pots/1', '{', { 'content-type': 'application/json' }), post('/v2/map'), post('/v2/parse')]) {
+  app.post('/parse', { version: true }, async (request) =>
+    request.resolve(Refusing).parse({ n: 'x' })
+  )
+  for (const request of [
+    post('/v2/pots/1', '{', { 'content-type': 'application/json' }),
+    post('/v2/map'),
+    post('/v2/parse')
+  ]) {
     t.equal((await app.inject(request)).statusCode, 400, request.url)
   }
 })
@@ -92,7 +107,11 @@ t.test('malformed JSON, parse, and a status that a map chose stay as they are', 
 t.test("attachValidation and the app's formatter see the status and the issues", async (t) => {
   const schemaErrorFormatter = (issues, part) => new Error(`${issues.length} in ${part}`)
   const { app } = await createStrictApp(t, {}, { schemaErrorFormatter })
-  app.post('/attached', { version: true, attachValidation: true, schema }, async ({ validationError }) => [validationError.statusCode, validationError.message])
+  app.post(
+    '/attached',
+    { version: true, attachValidation: true, schema },
+    async ({ validationError }) => [validationError.statusCode, validationError.message]
+  )
   t.same((await app.inject(post('/v2/attached', { n: 'x', m: 'x' }))).json(), [422, '2 in body'])
 })
 
