@@ -15,7 +15,8 @@ async function register(app: FastifyInstance, options: LaniakeaOptions): Promise
 }
 
 /**
- * Serves the routes of its scope in every version of an API. Await its registration before declaring them.
+ * Serves the routes of its scope in every version of an API. Await its registration before
+ * declaring them.
  *
  * @example
  * await app.register(laniakea, { api, select: { path: true, header: 'api-version' } })

@@ -20,7 +20,10 @@ export type Factories<Value, Name extends string, Argument> =
 
 /** `app.laniakea` */
 export interface Laniakea {
-  /** Binds a service. A factory runs at most once per request. Binding a version again replaces its factory. */
+  /**
+   * Binds a service. A factory runs at most once per request. Binding a version again replaces its
+   * factory.
+   */
   bind<Value, Name extends string>(
     token: ServiceToken<Value, Name>,
     factories: NoInfer<Factories<Value, Name, FastifyRequest>>,

@@ -11,7 +11,10 @@ declare module 'fastify' {
   }
 
   interface FastifyRequest {
-    /** The version that serves this request. On a route that is not versioned: the default version, or the newest. */
+    /**
+     * The version that serves this request. On a route that is not versioned: the default version,
+     * or the newest.
+     */
     readonly apiVersion: ApiVersion
     /** Gives what the token is in this request's version. */
     resolve<Value>(token: Token<Value>): Value

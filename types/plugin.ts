@@ -17,7 +17,10 @@ export interface SelectOptions {
   header?: string
   /** The name of a query parameter: `?version=v2` */
   query?: string
-  /** `Accept: application/json; version=v2`, and with a `vendor` also `Accept: application/vnd.shop.v2+json` */
+  /**
+   * `Accept: application/json; version=v2`, and with a `vendor` also
+   * `Accept: application/vnd.shop.v2+json`
+   */
   mediaType?: boolean | { vendor?: string; parameter?: string }
   /**
    * One more place where a request can name its version.
@@ -31,9 +34,14 @@ export interface SelectOptions {
     /** The request headers that `read` depends on, for `Vary`. */
     vary?: readonly string[]
   }
-  /** The version of a request that names none, such as its account's. It runs after the `onRequest` hooks. */
+  /**
+   * The version of a request that names none, such as its account's. It runs after the `onRequest`
+   * hooks.
+   */
   pin?: (request: FastifyRequest) => string | null | undefined | Promise<string | null | undefined>
-  /** The request headers on which `pin` depends, for `Vary`. Default: `Authorization` and `Cookie`. */
+  /**
+   * The request headers on which `pin` depends, for `Vary`. Default: `Authorization` and `Cookie`.
+   */
   pinHeaders?: readonly string[]
   /** Outside the path, lets a date that is no version mean the nearest earlier version. */
   nearestDate?: boolean
@@ -61,11 +69,16 @@ export interface LaniakeaOptions extends PayloadOptionsInput {
   clock?: () => number | Date
 }
 
-/** What the diagnostics channel `fastify-laniakea.request` publishes when a versioned request has ended. */
+/**
+ * What the diagnostics channel `fastify-laniakea.request` publishes when a versioned request has
+ * ended.
+ */
 export interface RequestMessage {
   /** Nothing if the request was refused before it had one. */
   readonly version: string | undefined
-  /** The URL pattern without the version segment: `/products/:id`. Nothing if the URL has no route. */
+  /**
+   * The URL pattern without the version segment: `/products/:id`. Nothing if the URL has no route.
+   */
   readonly route: string | undefined
   readonly request: FastifyRequest
   readonly reply: FastifyReply

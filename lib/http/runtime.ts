@@ -22,7 +22,9 @@ export interface Route {
   readonly versions: ReadonlySet<Version> | undefined
   /** Whether Fastify made it as the HEAD twin of a GET route. */
   readonly isGenerated: boolean
-  /** Whether it is the plugin's own, for URLs without a route. `Runtime.routes` has none of these. */
+  /**
+   * Whether it is the plugin's own, for URLs without a route. `Runtime.routes` has none of these.
+   */
   readonly isCatchAll: boolean
   /** Whether it has a router constraint with a strategy of the app's own. */
   readonly hasCustomConstraint: boolean

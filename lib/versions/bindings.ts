@@ -16,7 +16,9 @@ export type Lifetime = 'request' | 'app'
 interface Binding {
   readonly lifetime: Lifetime
   readonly factory: (argument: unknown) => unknown
-  /** What an app-long factory has made. Versions share an instance if its dependencies are the same. */
+  /**
+   * What an app-long factory has made. Versions share an instance if its dependencies are the same.
+   */
   readonly instances: Set<AppInstance>
 }
 

@@ -1,7 +1,10 @@
 import { InvalidOptions } from '../errors/core.js'
 import { assertKnownOptions } from './options.js'
 
-/** The announced end of a version, or of one route. A date is a `Date`, RFC 3339 text, or a day such as `'2026-06-01'` in UTC. */
+/**
+ * The announced end of a version, or of one route. A date is a `Date`, RFC 3339 text, or a day such
+ * as `'2026-06-01'` in UTC.
+ */
 export interface DeprecationOptions {
   /** When it was, or will be, deprecated. */
   deprecated?: Date | string

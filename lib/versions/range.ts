@@ -2,7 +2,10 @@ import { InvalidOptions } from '../errors/core.js'
 import { assertKnownOptions } from './options.js'
 import type { Version, Versions } from './versions.js'
 
-/** Every version, exactly the named ones, or a span with both ends included. `false` is "not versioned". */
+/**
+ * Every version, exactly the named ones, or a span with both ends included. `false` is "not
+ * versioned".
+ */
 export type VersionRange<Name extends string = string> =
   boolean | Name | readonly Name[] | { since?: Name; until?: Name }
 

@@ -12,7 +12,9 @@ export interface Token<Value> {
   readonly [VALUE]?: () => Value
 }
 
-/** A token for an interface of the application, which `app.laniakea.bind` gives its implementations. */
+/**
+ * A token for an interface of the application, which `app.laniakea.bind` gives its implementations.
+ */
 export interface ServiceToken<Value, Name extends string = string> extends Token<Value> {
   readonly name: string
   readonly versions: readonly Name[]
@@ -22,7 +24,10 @@ export interface ServiceToken<Value, Name extends string = string> extends Token
 export interface TokenCore {
   readonly name: string
   readonly versions: Versions
-  /** Gives the value of a token that carries its own definitions. A service has none: the app binds it. */
+  /**
+   * Gives the value of a token that carries its own definitions. A service has none: the app binds
+   * it.
+   */
   provide?(version: Version, request: unknown): unknown
 }
 

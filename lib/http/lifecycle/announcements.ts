@@ -30,7 +30,9 @@ function toAnnouncement(deprecations: Deprecation[]): Announcement | undefined {
   }
 }
 
-/** The dates of a route and of its version can cross, but a deprecation never follows the sunset. */
+/**
+ * The dates of a route and of its version can cross, but a deprecation never follows the sunset.
+ */
 function deprecationHeader(deprecated: number, sunset = Infinity): string {
   const seconds = Math.floor(Math.min(deprecated, sunset) / 1000)
   return `@${seconds}`

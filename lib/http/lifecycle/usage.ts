@@ -28,7 +28,9 @@ export function publishWhenDone(
   })
 }
 
-/** Puts the version on every log line, "incoming request" included. Nothing if nothing is logged. */
+/**
+ * Puts the version on every log line, "incoming request" included. Nothing if nothing is logged.
+ */
 export function createLoggerFactory(
   { selector }: Runtime,
   { route: { scope }, inPath }: MountedUrl,

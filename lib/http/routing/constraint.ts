@@ -29,7 +29,8 @@ interface RuleOptions {
 export class Rule {
   readonly inPath: boolean
   readonly hasCustomConstraint: boolean
-  // The router takes equal constraints for a duplicate route. These functions make each rule unique.
+  // The router takes equal constraints for a duplicate route. These functions make each rule
+  // unique.
   readonly match: RuleOptions['match']
   readonly servesUrl: RuleOptions['servesUrl']
   readonly #label: string
@@ -47,7 +48,9 @@ export class Rule {
   }
 }
 
-/** Given to `findRoute` as the constraint's value, it decides on each rule that the router meets. */
+/**
+ * Given to `findRoute` as the constraint's value, it decides on each rule that the router meets.
+ */
 export interface RuleFilter {
   accepts(rule: Rule): boolean
 }
@@ -56,7 +59,8 @@ export function withRule(
   constraints: RouteOptions['constraints'],
   rule: Rule
 ): RouteOptions['constraints'] {
-  // The router tests constraints in order. `findOtherRoute` must meet the rule before one that fails.
+  // The router stops at the first constraint that fails, and a custom one always fails in
+  // `findOtherRoute`. So the rule goes before it.
   if (rule.hasCustomConstraint) return { [CONSTRAINT]: rule, ...constraints }
   return { ...constraints, [CONSTRAINT]: rule }
 }
@@ -88,7 +92,8 @@ class RuleStore {
 
   /** The router asks by request when it routes one, and by rule while it fills the store. */
   get(key: RawRequest | Rule | RuleFilter): number {
-    // A request comes first, and not by `instanceof`, which is slow on its long chain of prototypes.
+    // Requests are recognised first, because `instanceof` is slow on their long chain of
+    // prototypes.
     if ('headers' in key) return this.#maskForRequest(key)
     if (key instanceof Rule) return this.#maskWhere((rule) => rule === key)
     return this.#maskWhere((rule) => key.accepts(rule))
@@ -148,7 +153,8 @@ function findOtherRoute(
     constraints: constraints as never
   })
 
-  // Only the router can derive a constraint of the app's own, so such a route gets its chance there.
+  // This walk has no values for custom constraints. Assume that such a route fits, and let the
+  // router's own walk decide.
   if (accepted.some((rule) => rule.hasCustomConstraint)) return 'versioned'
   if (found === null) return undefined
   return accepted.length > 0 ? 'versioned' : 'unversioned'

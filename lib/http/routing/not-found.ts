@@ -10,13 +10,17 @@ import { isVersioned, type Runtime } from '../runtime.js'
 import { CONSTRAINT } from './constraint.js'
 import { CATCH_ALL } from './route-options.js'
 
-/** Whether a 404 of this version becomes a 410, or gets the headers of a deprecation or a format. */
+/**
+ * Whether a 404 of this version becomes a 410, or gets the headers of a deprecation or a format.
+ */
 export function changesNotFound(runtime: Runtime, version: Version): boolean {
   const isAnnounced = runtime.announcements[version.index] !== undefined
   return version.retired || isAnnounced || hasErrorFormat(runtime, version)
 }
 
-/** Declares the catch-all routes that answer for such versions. An API that needs none gets none. */
+/**
+ * Declares the catch-all routes that answer for such versions. An API that needs none gets none.
+ */
 export function handleUrlsWithoutRoute(app: FastifyInstance, runtime: Runtime): void {
   const { selector, api } = runtime
   const dependsOnVersion = api.versions.all.some((version) => changesNotFound(runtime, version))

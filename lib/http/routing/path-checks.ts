@@ -6,7 +6,9 @@ import { PATTERN_PART } from '../urls/text.js'
 
 const PATH_CHECK = Symbol.for('fastify-laniakea.path-check')
 
-/** Tells what is wrong, if anything, with a route that has these path parameters, in their order. */
+/**
+ * Tells what is wrong, if anything, with a route that has these path parameters, in their order.
+ */
 type PathCheck = (
   parameters: readonly string[],
   version: Version,

@@ -56,7 +56,9 @@ function patternsWithVersion({ selector, paths }: Runtime, route: VersionedRoute
   return otherSpelling === undefined ? [pattern] : [pattern, otherSpelling]
 }
 
-/** The "/" route of a prefix is served with and without its slash, and a version is a prefix too. */
+/**
+ * The "/" route of a prefix is served with and without its slash, and a version is a prefix too.
+ */
 function otherSpellingOf(pattern: string, route: VersionedRoute): string | undefined {
   const hasBothSpellings = isAlsoServedWithSlash(route.options)
 

@@ -117,7 +117,9 @@ export class RouteRegistry {
     }
   }
 
-  /** The plugin sees no route that is declared before it or outside its scope, but the router does. */
+  /**
+   * The plugin sees no route that is declared before it or outside its scope, but the router does.
+   */
   #assertHidesNoUnseenRoute(label: string, method: string, { runtime, route }: Entry): void {
     if (!runtime.selector.servesBare || route.isGenerated) return
     const { constraints } = route.options

@@ -6,21 +6,7 @@ import { createApp } from '../../support/app.js'
 import { assertBodies, BOTH, byHeader, createShop, version } from '../fixtures.js'
 
 t.test('one handler serves every version, by path and by header', async (t) => {
-  const api = defineApi({ versions: ['v1', 'v2'], default: 'v2' })
-  const Draft = api
-    .input('Draft')
-    .version('v2', { schema: Type.Object({ name: Type.String() }) })
-    .version('v1', {
-      schema: Type.Object({ title: Type.String() }),
-      migrate: (v1) => ({ name: v1.title })
-    })
-  const Item = api
-    .output('Item')
-    .version('v2', { schema: Type.Object({ name: Type.String() }) })
-    .version('v1', {
-      schema: Type.Object({ title: Type.String() }),
-      migrate: (v2) => ({ title: v2.name })
-    })
+  const { api, Draft, Item } = createShop({ versions: ['v1', 'v2'], default: 'v2' })
   const app = await createApp(t, { api, select: { path: true, header: 'api-version' } })
   app.post(
     '/items',
