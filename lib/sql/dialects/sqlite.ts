@@ -101,7 +101,7 @@ export const sqlite: Dialect = {
     if (type === 'decimal') return decimalSortKey(value)
     return type === 'json' ? sql`json(${value})` : value
   },
-  // The first value is a rough bound on the text, a day wide of the mark, which an index can serve.
+  // An index can serve the first value, a bound on the text. It leaves a day of room for offsets.
   encodeInstant(instant, operator) {
     const day = operator === '>=' ? formatDate(instant - DAY) : `${formatDate(instant + DAY)}~`
     return [day, instant]

@@ -2,8 +2,9 @@ import { sql } from 'kysely'
 import type { Dialect } from '../dialects/dialect.js'
 import type { Table } from '../table.js'
 import type { Row } from '../untyped.js'
+import { signatureOf } from './cache/plugins.js'
 import { aliasOf } from './names.js'
-import { modelMakerOf, type Waiting } from './results/model.js'
+import { modelMakerOf, type ToModel, type Waiting } from './results/model.js'
 import { SelectList } from './results/select-list.js'
 import type { Session } from './statement.js'
 
@@ -13,9 +14,14 @@ interface WriteBuilder {
   returning(items: never): unknown
 }
 
+type ToModels = (rows: readonly Row[]) => Row[]
+
 interface ReturningPlan {
   readonly items: SelectList['items']
-  toModels(rows: readonly Row[]): Row[]
+  /** For rows that all have the same fields. */
+  readonly toModels: ToModels
+  /** For rows that went through a plugin of the application's, which may drop a field from some. */
+  readonly toUnevenModels: ToModels
 }
 
 const plans = new WeakMap<Table, Map<Dialect, ReturningPlan>>()
@@ -26,11 +32,21 @@ function createPlan(dialect: Dialect, table: Table): ReturningPlan {
   // SQLite refuses a schema's name in RETURNING, so the columns have no table before them.
   const properties = list.addColumns(table, (name) => sql.ref(name), true)
   const hasAllColumns = table.columns === undefined
-  const makerFor = modelMakerOf({ hasAllColumns, properties, joined: [], deferred: [] }, false)
-  const noneWaiting: Waiting = new Map()
+  const layout = { hasAllColumns, properties, joined: [], deferred: [] }
   return {
     items: list.items,
-    toModels: (rows) => rows.map((row) => makerFor(row)(row, noneWaiting, 1))
+    toModels: toModelsWith(modelMakerOf(layout, true)),
+    toUnevenModels: toModelsWith(modelMakerOf(layout, false))
+  }
+}
+
+function toModelsWith(modelMaker: (sample: Row) => ToModel): ToModels {
+  const noneWaiting: Waiting = new Map()
+  return (rows) => {
+    const [sample] = rows
+    if (sample === undefined) return []
+    const toModel = modelMaker(sample)
+    return rows.map((row) => toModel(row, noneWaiting, 1))
   }
 }
 
@@ -43,12 +59,13 @@ function planOf(dialect: Dialect, table: Table): ReturningPlan {
 
 /** Makes a write give back its rows, for `toModels` to turn into what a read would give. */
 export function withReturning<Builder extends WriteBuilder>(
-  { dialect }: Session,
+  { db, dialect }: Session,
   table: Table,
   write: Builder
-): { query: Builder; toModels: ReturningPlan['toModels'] } {
-  const { items, toModels } = planOf(dialect, table)
+): { query: Builder; toModels: ToModels } {
+  const { items, toModels, toUnevenModels } = planOf(dialect, table)
   const withAll = table.columns === undefined ? (write.returningAll() as Builder) : write
   const query = items.length === 0 ? withAll : (withAll.returning(items as never) as Builder)
-  return { query, toModels }
+  const arePluginsKnown = signatureOf(db.getExecutor().plugins) !== undefined
+  return { query, toModels: arePluginsKnown ? toModels : toUnevenModels }
 }

@@ -226,8 +226,9 @@ t.test('a statement is compiled once for all tenants, whatever the plugins', asy
     const repositories = repositoriesOf()
     for (const tenant of TENANTS) {
       const context = { mode: 'bound', tenant, least: (tenant % 2) + 1 }
-      for (const read of Object.keys(READS))
+      for (const read of Object.keys(READS)) {
         await serve(repositories, db, { read, n: 2 * tenant, plugins, context })
+      }
     }
     t.equal(counter.compiled, 6, `five reads and one inclusion, with ${plugins}`)
   }
@@ -238,8 +239,9 @@ t.test('a scope runs once for each statement, cached or not', async (t) => {
   let tenant = 0
   const scope = (query) => query.where('tenant', '=', ++tenant)
   const books = defineRepositories()({ book: { key: 'id', scope } }).book.using(db)
-  for (const first of [3, 1, 2])
+  for (const first of [3, 1, 2]) {
     t.match(await books.paginate({ count: 1 }), { rows: [{ id: first }], total: 4 })
+  }
 })
 
 t.test('each schema gets its own statement', async (t) => {

@@ -163,8 +163,9 @@ eachDatabase(
           process.env.TZ = TIME_ZONES.at(round - 1)
           await run(db, `delete from ${name}`)
           const created = []
-          for (const row of rows)
+          for (const row of rows) {
             created.push(await listed.using(db).create({ ...row, parentId: row.id }))
+          }
           t.strictSame(created, rows, 'as it was written')
           process.env.TZ = timeZone
 

@@ -106,7 +106,7 @@ eachDatabase(
           rating: [10 / 3, 2, null],
           worst: [1, 2, null],
           last_liked: ['2026-03-07', '2026-05-01', null],
-          tips: ['0.33', '10.25', database.dialect === 'mysql' ? '0.00' : '0'],
+          tips: ['0.33', '10.25', '0'],
           top_stars: [5, 2, 0],
           weight: [1, 10, 0],
           title_length: [5, 1, 2],

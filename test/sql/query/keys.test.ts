@@ -69,8 +69,9 @@ eachDatabase(
         name: 'spring',
         entries: [{ id: 1 }, { id: 3 }]
       })
-      for (const key of ['2026-02-30', 'soon', null])
+      for (const key of ['2026-02-30', 'soon', null]) {
         t.equal(await holiday.using(db).find(key), undefined)
+      }
     })
   },
   EVERY_DRIVER

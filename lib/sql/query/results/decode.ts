@@ -65,8 +65,13 @@ export function textOfTyped(selected: unknown): string {
   return typeof selected === 'number' ? String(selected) : String(selected).slice(1)
 }
 
-export function typedDecoder({ table, name }: Field, type: ColumnType): Decode {
-  const parse = PARSERS[type]
+/** MySQL gives the sum of no rows as `0.00`, and the others as `0`. */
+function parseDecimalSum(text: string): string | undefined {
+  return /^0\.0+$/.test(text) ? '0' : parseDecimal(text)
+}
+
+export function typedDecoder({ table, name, kind }: Field, type: ColumnType): Decode {
+  const parse = kind === 'sum' && type === 'decimal' ? parseDecimalSum : PARSERS[type]
   return (selected) => {
     if (selected === null || selected === undefined) return null
     const value = parse(textOfTyped(selected))

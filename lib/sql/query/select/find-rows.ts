@@ -1,5 +1,5 @@
 import { sql } from 'kysely'
-import type { Order } from '../../table.js'
+import type { Order, Relation } from '../../table.js'
 import { eb, type Query, type Sql } from '../../untyped.js'
 import type { Build } from '../build.js'
 import { fieldValue, orderTerms, orderValue, sortedBy } from '../fields.js'
@@ -50,6 +50,26 @@ function findInTable(build: Build, selection: Selection, parts: SelectionSql): F
   }
 }
 
+/** A subquery that is being built, and the alias that the select around it knows it by. */
+class InnerSelect {
+  readonly alias: string
+  query: Query
+  readonly #build: Build
+
+  constructor(build: Build, query: Query) {
+    this.#build = build
+    this.alias = build.alias()
+    this.query = query
+  }
+
+  /** Selects a value here, and gives it as the outer select sees it. */
+  expose(value: Sql): Sql {
+    const field = this.#build.alias()
+    this.query = this.query.select(named(value, field))
+    return column(this.alias, field)
+  }
+}
+
 /**
  * `select … from (select * from track where … order by … limit …) as lnk0`
  *
@@ -57,58 +77,76 @@ function findInTable(build: Build, selection: Selection, parts: SelectionSql): F
  */
 function findInSubquery(build: Build, selection: Selection, parts: SelectionSql): FoundRows {
   const { table, orders, relatedTo } = selection
-  const source = build.alias()
-  let inner = selectNeededColumns(matchingRows(build, selection, parts.where), selection)
+  const matching = matchingRows(build, selection, parts.where)
+  const inner = new InnerSelect(build, selectNeededColumns(matching, selection))
 
-  /** Selects a value in the subquery, and gives it as the outer select sees it. */
-  function passOut(value: Sql): Sql {
-    const field = build.alias()
-    inner = inner.select(named(value, field))
-    return column(source, field)
-  }
-
-  const sortValues = new Map<Order, Sql>()
-  for (const order of orders) {
-    if (order.column === undefined) {
-      sortValues.set(order, passOut(orderValue(build, order, table.name)))
-    }
-  }
+  const sortValue = exposeSortValues(build, inner, selection)
+  const computed = exposeExpressions(build, inner, selection)
   const sortTerms = orderTerms(build, orders, (order) => orderValue(build, order, table.name))
+  const parent = relatedTo && keepRelatedRows(build, inner, relatedTo.relation, parts, sortTerms)
+  const found = { source: inner.alias, sortValue, computed, link: parent?.link }
 
-  // The outer select would look the row up again for these, within the scope and without the lock.
-  const computed = new Map<string, Sql>()
-  if (selection.ignoresScope === true || isLocking(selection)) {
-    for (const field of inclusionsOf(table, selection.paths).fields) {
-      if (field.kind !== 'expression') continue
-      computed.set(field.name, passOut(fieldValue(build, field, table.name)))
-    }
+  // Each parent's first rows are picked before the limit on all rows applies.
+  if (parent?.isWithinLimit !== undefined) {
+    const ranked = eb.selectFrom(inner.query.as(inner.alias))
+    return { ...found, query: limited(ranked.where(parent.isWithinLimit), parts) }
   }
 
-  let link: Sql | undefined
-  let isAmongFirstOfParent: Sql | undefined
-  if (relatedTo !== undefined) {
-    const { relation } = relatedTo
-    const joined = build.joinPivot(inner, relation, table.name)
-    inner = joined.query.where(build.dialect.inList(joined.link, parts.links, 'other'))
-    link = passOut(selectLink(build.dialect, relation, joined.link))
+  const page =
+    parts.limit === undefined ? inner.query : limited(sortedBy(inner.query, sortTerms), parts)
+  return { ...found, query: eb.selectFrom(locked(build, page, selection).as(inner.alias)) }
+}
 
-    if (relation.limit !== undefined) {
-      const window = sql`partition by ${joined.link} order by ${sql.join(sortTerms)}`
-      const rank = passOut(sql`row_number() over (${window})`)
-      isAmongFirstOfParent = sql`${rank} <= ${sql.lit(relation.limit)}`
-    }
+/** Lets the outer select sort by what the subquery has computed already. */
+function exposeSortValues(
+  build: Build,
+  inner: InnerSelect,
+  { table, orders }: Selection
+): FoundRows['sortValue'] {
+  const exposed = new Map<Order, Sql>()
+  for (const order of orders) {
+    if (order.column !== undefined) continue
+    exposed.set(order, inner.expose(orderValue(build, order, table.name)))
   }
+  return (order) => exposed.get(order) ?? orderValue(build, order, inner.alias)
+}
 
-  let query: Query
-  if (isAmongFirstOfParent === undefined) {
-    const page = parts.limit === undefined ? inner : limited(sortedBy(inner, sortTerms), parts)
-    query = eb.selectFrom(locked(build, page, selection).as(source))
-  } else {
-    query = limited(eb.selectFrom(inner.as(source)).where(isAmongFirstOfParent), parts)
+/**
+ * The outer select computes an expression by finding its row again, within the scope and without
+ * a lock. Where either would change the result, the subquery computes it instead.
+ */
+function exposeExpressions(
+  build: Build,
+  inner: InnerSelect,
+  selection: Selection
+): Map<string, Sql> {
+  const { table, paths, ignoresScope } = selection
+  const exposed = new Map<string, Sql>()
+  if (ignoresScope !== true && !isLocking(selection)) return exposed
+
+  for (const field of inclusionsOf(table, paths).fields) {
+    if (field.kind !== 'expression') continue
+    exposed.set(field.name, inner.expose(fieldValue(build, field, table.name)))
   }
+  return exposed
+}
 
-  const sortValue = (order: Order): Sql => sortValues.get(order) ?? orderValue(build, order, source)
-  return { query, source, sortValue, computed, link }
+/** Keeps the rows of the given parents. Where the relation has a limit, it also ranks them. */
+function keepRelatedRows(
+  build: Build,
+  inner: InnerSelect,
+  relation: Relation,
+  parts: SelectionSql,
+  sortTerms: readonly Sql[]
+): { link: Sql; isWithinLimit?: Sql } {
+  const joined = build.joinPivot(inner.query, relation, relation.target.name)
+  inner.query = joined.query.where(build.dialect.inList(joined.link, parts.links, 'other'))
+  const link = inner.expose(selectLink(build.dialect, relation, joined.link))
+  if (relation.limit === undefined) return { link }
+
+  const window = sql`partition by ${joined.link} order by ${sql.join(sortTerms)}`
+  const rank = inner.expose(sql`row_number() over (${window})`)
+  return { link, isWithinLimit: sql`${rank} <= ${sql.lit(relation.limit)}` }
 }
 
 /** The columns that the outer select gives, sorts by, or follows a relation from. */
