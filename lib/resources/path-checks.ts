@@ -35,6 +35,7 @@ function checkParents(
   parameters: readonly string[],
   possibleParents: readonly string[]
 ): string | undefined {
+  if (parents.length === 0) return undefined
   const parentNames = parents.map((parent) => parent.parameter)
   const missing = parentNames.find((name) => !parameters.includes(name))
   const unknown = possibleParents.find((name) => !parentNames.includes(name))

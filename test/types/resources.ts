@@ -12,6 +12,7 @@ import {
   type CursorPage,
   type OffsetPage,
   type Page,
+  type Repository,
   type Resource,
   type Row
 } from '../../lib/resources/index.js'
@@ -111,8 +112,12 @@ const ByCursor = defineResource(api, 'ByCursor', { ...options, paging: 'cursor' 
 const ByOffset = defineResource(api, 'ByOffset', options).version('v1', { paging: 'offset' })
 let ByNumber = defineResource(api, 'ByNumber', options)
 ByNumber = ByNumber.version('v1', {})
-type SchemaOf<Given> = Given extends Resource<infer S, infer _Table, infer _Name> ? S : never
-export const annotated: Resource<SchemaOf<typeof ByNumber>, 'post', 'v1' | 'v2' | 'v3'> = ByNumber
+type SchemaOf<Given> = Given extends Repository<infer S, infer Table> ? [S, Table][0] : never
+export const annotated: Resource<
+  SchemaOf<typeof repositories.post>,
+  'post',
+  'v1' | 'v2' | 'v3'
+> = ByNumber
 
 const app = Fastify().withTypeProvider<TypeBoxTypeProvider>()
 app.get('/posts', { schema: Posts.schemas.page }, (request) => request.resolve(Posts).page())

@@ -3,6 +3,8 @@ import { ownUrl } from '../../http/urls/build.js'
 
 const NEEDS_DECODING = /[%+[]/
 const LIST_MARK = /\[\d*\]$/
+/** Node accepts these in a request's URL, but they would end the link in a `Link` header. */
+const DELIMITERS = /[<>"]/g
 
 /**
  * Gives the function that starts a link to another page. That is the request's own URL up to the
@@ -19,7 +21,7 @@ export function createLinkStart(
     for (const pair of pairs) {
       if (!replaced.includes(nameOf(pair))) start += `${pair}&`
     }
-    return start + end
+    return start.replace(DELIMITERS, encodeURIComponent) + end
   }
 }
 

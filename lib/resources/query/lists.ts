@@ -24,17 +24,23 @@ export function createListSplitter(schema: SchemaObject): (sent: SentParameter) 
   const isOneItem = createFreeTextTest(schema.items)
   return function splitItems({ texts, isItemized }) {
     if (!isItemized) return splitAtCommas(texts[0])
-    return texts.flatMap((text) => (isOneItem(text) ? toItems([text]) : splitAtCommas(text)))
+    return texts.flatMap((text) => (isOneItem(text) ? unescaped([text]) : splitAtCommas(text)))
   }
 }
 
 function splitAtCommas(text: string): string[] {
-  return NEEDS_SPLITTING.test(text) ? toItems(text.match(ITEM) ?? []) : [text]
+  if (!NEEDS_SPLITTING.test(text)) return [text]
+  if (!text.includes('\\')) return trimmed(text.split(','))
+  return unescaped(text.match(ITEM) ?? [])
 }
 
-/** `\,` is a comma within an item, and `\\` a backslash. Space around an item is dropped. */
-function toItems(parts: readonly string[]): string[] {
-  return parts.map((part) => part.replace(ESCAPE, '$1').trim()).filter((item) => item !== '')
+/** `\,` is a comma within an item, and `\\` a backslash. */
+function unescaped(items: readonly string[]): string[] {
+  return trimmed(items.map((item) => item.replace(ESCAPE, '$1')))
+}
+
+function trimmed(items: readonly string[]): string[] {
+  return items.map((item) => item.trim()).filter((item) => item !== '')
 }
 
 /** Text with a pattern, such as a decimal, is free only as far as the pattern allows. */

@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify'
 import type { ApiCore } from '../../contracts/api.js'
+import type { Reader } from '../../contracts/read/reader.js'
 import { Refusal } from '../../contracts/schema/validator.js'
 import { InvalidOptions } from '../../errors/core.js'
 import type { Database } from '../../sql/untyped.js'
@@ -26,18 +27,29 @@ export function createSource(
       `The resource ${name} needs a database: a token, or a function of the request`
     )
   }
-  const site = { owner: name }
+  const pathReaders = new Map<PathFilter, Map<string, Reader>>()
+
+  /** A filter's schema can hold a contract, so each version has its own reader. */
+  function pathReaderOf(filter: PathFilter, versionName: string): Reader {
+    let reader = pathReaders.get(filter)?.get(versionName)
+    if (reader === undefined) {
+      reader = compiler.reader(filter.schema, versions.get(versionName, name), { owner: name })
+      pathReaders.set(filter, new Map(pathReaders.get(filter)).set(versionName, reader))
+    }
+    return reader
+  }
+
   return {
     name,
     database: typeof database === 'function' ? database : (request) => request.resolve(database),
     context: context ?? (() => undefined),
-    readPathValue(request, { schema, check }, text) {
+    readPathValue(request, filter, text) {
       if (text.includes('\0')) return undefined
-      const version = versions.get(request.apiVersion, name)
-      const reader = compiler.reader(schema, version, site)
+      const version = request.apiVersion
+      const reader = pathReaderOf(filter, version)
       try {
-        const value = reader.read(text, { version: version.name, request }, true)
-        const checked = check?.(value) ?? { value }
+        const value = reader.read(text, { version, request }, true)
+        const checked = filter.check?.(value) ?? { value }
         return checked.issues === undefined ? checked.value : undefined
       } catch (error) {
         if (error instanceof Refusal) return undefined

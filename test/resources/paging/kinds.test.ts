@@ -1,4 +1,6 @@
 import t from 'tap'
+import { get as httpGet } from 'node:http'
+import { json } from 'node:stream/consumers'
 import { Type } from '@sinclair/typebox'
 import { defineApi } from '../../../index.js'
 import { defineResource, filtersFor } from '../../../lib/resources/index.js'
@@ -169,3 +171,28 @@ t.test('a name is reserved only where its option is on', async (t) => {
   t.throws(define({ paging: 'keyset' }), /paging must be one of page, offset, cursor/)
   t.throws(define({ fields: ['id'] }), /fields must be one of true, false/)
 })
+
+eachDatabase(
+  t,
+  async (t, database) => {
+    await createBlog(database, { post: POSTS })
+
+    await t.test('a link holds nothing that would end it in a Link header', async (t) => {
+      const api = defineApi({ versions: ['v1'] })
+      const output = api.output('Post').version('v1', { schema: Type.Any() })
+      const options = { repository: post, output, database: () => database.db }
+      const Posts = defineResource(api, 'Posts', options).version('v1', { paging: 'offset' })
+      const app = await createApp(t, { api })
+      app.get('/posts', { schema: Posts.schemas.page }, (request) => request.resolve(Posts).page())
+      await app.listen({ host: '127.0.0.1', port: 0 })
+
+      // inject() would encode the URL on its way in.
+      const target = { host: '127.0.0.1', port: app.server.address().port, agent: false }
+      const reply = await new Promise((resolve) =>
+        httpGet({ ...target, path: '/v1/posts?count=1&_=>;rel="x",<' }, resolve)
+      )
+      t.equal((await json(reply)).links.next, '/v1/posts?count=1&_=%3E;rel=%22x%22,%3C&offset=1')
+    })
+  },
+  ['sqlite']
+)
