@@ -2,13 +2,24 @@ import type { Ajv } from 'ajv'
 import { InvalidOptions } from '../errors/core.js'
 import { assertOneOf } from '../versions/options.js'
 import type { Version, Versions } from '../versions/versions.js'
-import { bundleSchema, bundleServes, type Bundle } from './schema/bundle.js'
 import { findContract, type Direction } from './contract.js'
-import { isObject, type JsonSchema, type SchemaObject } from './schema/json-schema.js'
+import { createMapper, type Mapper } from './mapper.js'
+import { findFilledDefault } from './read/filled-default.js'
 import { createReader, type Reader } from './read/reader.js'
-import type { SharedSchemas } from './schema/references.js'
-import { createAjv } from './schema/validator.js'
-import { createWriter, type ReplyCheck, type Writer } from './write/writer.js'
+import { toBundle, type Bundle } from './schema/bundle.js'
+import { memoize, reachedFrom } from './schema/graph.js'
+import { isObject, type JsonSchema, type SchemaObject } from './schema/json-schema.js'
+import { schemaNeedsMapping, shapeNeedsMapping } from './schema/mapping.js'
+import { Resolver } from './schema/resolve/resolver.js'
+import type { SharedSchemas } from './schema/resolve/shared-schemas.js'
+import type { ResolvedObject, ResolvedSchema } from './schema/resolved.js'
+import { innerShapesOf, type Shape } from './schema/shape.js'
+import { ShapeBuilder } from './schema/shapes/builder.js'
+import { assertUnambiguous } from './schema/shapes/union.js'
+import { createAjv } from './schema/validate/ajv.js'
+import { SchemaChecks } from './schema/validate/schema-checks.js'
+import { Validators } from './schema/validate/validators.js'
+import { Writers, type ReplyCheck, type Writer } from './write/writer.js'
 
 export interface CompilerOptions {
   /** How closely replies are checked against their schemas. Default: `'types'`. */
@@ -25,97 +36,205 @@ export interface Site {
   shared?: SharedSchemas
 }
 
-type Variants<Compiled> = WeakMap<object, Array<{ bundle: Bundle; compiled: Compiled }>>
+/** What is known of one API's inputs, or of its outputs. Each stage remembers its results. */
+interface Stages {
+  readonly resolver: Resolver
+  readonly shapes: ShapeBuilder
+  readonly validators: Validators
+  readonly checks: SchemaChecks
+  readonly writers: Writers
+  readonly checkedShapes: WeakSet<Shape>
+}
 
-/** Compiles one API's schemas, each once per distinct set of definitions that its versions give it. */
+/** A root schema as one version sees it. */
+interface Root {
+  readonly resolved: ResolvedSchema
+  readonly owner: string
+  readonly stages: Stages
+}
+
+/** Stand for `false` and `true` where a key has to be an object. */
+const BOOLEAN_KEYS: [ResolvedObject, ResolvedObject] = [{}, {}]
+
+/**
+ * Compiles one API's schemas: it resolves a schema for a version, works out its shape, and makes a
+ * reader or a writer. Routes and versions share all that they have in common.
+ */
 export class Compiler {
   readonly #versions: Versions
   readonly #options: CompilerOptions
-  readonly #schemas: Map<unknown, object>
-  readonly #readers: Variants<Reader> = new WeakMap()
-  readonly #writers: Variants<Writer> = new WeakMap()
+  readonly #apiSchemas: SharedSchemas
+  readonly #stages = new Map<Direction, Stages>()
+  readonly #readers = new WeakMap<ResolvedObject, Reader>()
+  readonly #writers = new WeakMap<ResolvedObject, Writer>()
+  readonly #mappers = {
+    input: new WeakMap<ResolvedObject, Mapper>(),
+    output: new WeakMap<ResolvedObject, Mapper>()
+  }
   #ajv: Ajv | undefined
 
+  readonly #withApiSchemas = memoize(
+    (shared: SharedSchemas): SharedSchemas =>
+      (id) =>
+        shared(id) ?? this.#apiSchemas(id)
+  )
+
   constructor(versions: Versions, options: CompilerOptions) {
-    const { replyCheck = 'types', ajv, schemas = [] } = options
-    assertOneOf('replyCheck', replyCheck, ['types', 'full', 'off'])
-    if (ajv !== undefined && typeof ajv !== 'function') {
-      throw new InvalidOptions(
-        'ajv must be a function that gets the Ajv instance, such as (ajv) => ajv.addFormat(…)'
-      )
-    }
-    if (
-      !Array.isArray(schemas) ||
-      !schemas.every((schema) => isObject(schema) && typeof schema.$id === 'string')
-    ) {
-      throw new InvalidOptions('schemas must be a list of schemas, each with an $id')
-    }
+    assertValidOptions(options)
+    const schemas = new Map(
+      options.schemas?.map((schema) => [(schema as SchemaObject).$id, schema])
+    )
     this.#versions = versions
     this.#options = options
-    this.#schemas = new Map(schemas.map((schema: SchemaObject) => [schema.$id, schema]))
+    this.#apiSchemas = (id) => schemas.get(id)
   }
 
   get ajv(): Ajv {
     return (this.#ajv ??= createAjv(this.#options.ajv))
   }
 
+  /** What a `$ref` can reach: the schemas of its scope, then those of the API. */
+  sharedAt({ shared }: Pick<Site, 'shared'>): SharedSchemas {
+    return shared === undefined ? this.#apiSchemas : this.#withApiSchemas(shared)
+  }
+
+  /** The schema as plain JSON Schema, for documents. */
   bundle(schema: JsonSchema, version: Version, direction: Direction, site: Site): Bundle {
-    return bundleSchema(schema, {
-      owner: site.owner,
-      versions: this.#versions,
-      version,
-      direction,
-      shared: this.sharedAt(site)
-    })
+    return this.#compile({ schema, version, direction, site }, ({ resolved, owner }) =>
+      toBundle(resolved, owner)
+    )
+  }
+
+  shape(schema: JsonSchema, version: Version, direction: Direction, site: Site): Shape {
+    return this.#compile({ schema, version, direction, site }, shapeOf)
   }
 
   reader(schema: JsonSchema, version: Version, site: Site): Reader {
-    return this.#variant(this.#readers, schema, version, site, () => {
-      const bundle = this.bundle(schema, version, 'input', site)
-      return { bundle, compiled: createReader(bundle, this.ajv) }
-    })
+    const request = { schema, version, direction: 'input', site, isForReading: true } as const
+    return this.#compile(request, (root) =>
+      once(this.#readers, root, () => {
+        const { resolved, owner, stages } = root
+        const shape = checkedShapeOf(root, 'input')
+        stages.checks.assertUsable(resolved, owner)
+        return createReader(resolved, shape, stages.validators)
+      })
+    )
   }
 
   writer(schema: JsonSchema, version: Version, site: Site): Writer {
-    return this.#variant(this.#writers, schema, version, site, () => {
-      const bundle = this.bundle(schema, version, 'output', site)
-      return {
-        bundle,
-        compiled: createWriter(bundle, this.#options.replyCheck ?? 'types', () => this.ajv)
-      }
+    return this.#compile({ schema, version, direction: 'output', site }, (root) =>
+      once(this.#writers, root, () => {
+        const { resolved, owner, stages } = root
+        const shape = checkedShapeOf(root, 'output')
+        return stages.writers.create({ schema: resolved, shape, owner, version: version.name })
+      })
+    )
+  }
+
+  /** Nothing where the model and the wire value are the same. */
+  mapper(
+    schema: JsonSchema,
+    version: Version,
+    direction: Direction,
+    site: Site
+  ): Mapper | undefined {
+    return this.#compile({ schema, version, direction, site }, (root) => {
+      if (!schemaNeedsMapping(root.resolved)) return undefined
+      return once(this.#mappers[direction], root, () => {
+        const shape = shapeOf(root)
+        for (const inner of reachedFrom([shape], (one) =>
+          innerShapesOf(one).filter(shapeNeedsMapping)
+        )) {
+          if (inner.kind === 'union') assertUnambiguous(inner, direction, root.owner)
+        }
+        return createMapper(shape, direction, root.owner, version.name)
+      })
     })
   }
 
-  /** What a `$ref` can reach: the schemas of its scope, then those of the API. */
-  sharedAt(site: Pick<Site, 'shared'>): SharedSchemas {
-    return (id) => site.shared?.(id) ?? this.#schemas.get(id)
+  /** The path of an optional field of an input that gets a default when it is left out. */
+  filledDefault(schema: JsonSchema, version: Version, site: Site): string | undefined {
+    return findFilledDefault(this.shape(schema, version, 'input', site))
   }
 
-  #variant<Compiled>(
-    cache: Variants<Compiled>,
-    schema: JsonSchema,
-    version: Version,
-    site: Site,
-    compile: () => { bundle: Bundle; compiled: Compiled }
-  ): Compiled {
-    const key = typeof schema === 'boolean' ? BOOLEAN_KEYS[Number(schema)]! : identityOf(schema)
-    let variants = cache.get(key)
-    if (variants === undefined) cache.set(key, (variants = []))
-    const shared = this.sharedAt(site)
-    // Versions are compiled in order, so the last variant is the likeliest to serve the next.
-    let variant = variants.findLast(({ bundle }) => bundleServes(bundle, version, shared))
-    if (variant === undefined) variants.push((variant = compile()))
-    return variant.compiled
+  #compile<Result>(request: CompileRequest, build: (root: Root) => Result): Result {
+    const { schema, version, direction, site, isForReading = false } = request
+    const stages = this.#stages.get(direction) ?? this.#createStages(direction)
+    const owner = findContract(schema)?.name ?? site.owner
+    const options = { version, owner, isForReading, shared: this.sharedAt(site) }
+    try {
+      return build({ resolved: stages.resolver.resolve(schema, options), owner, stages })
+    } catch (error) {
+      // The stages hold half-made results, which the next schema must not build on.
+      this.#stages.delete(direction)
+      throw error
+    }
+  }
+
+  #createStages(direction: Direction): Stages {
+    const validators = new Validators(direction, () => this.ajv)
+    const checks = new SchemaChecks(validators)
+    const stages = {
+      resolver: new Resolver(this.#versions, direction),
+      shapes: new ShapeBuilder(direction),
+      validators,
+      checks,
+      writers: new Writers(this.#options.replyCheck ?? 'types', validators, checks),
+      checkedShapes: new WeakSet<Shape>()
+    }
+    this.#stages.set(direction, stages)
+    return stages
   }
 }
 
-const BOOLEAN_KEYS = [{}, {}]
+interface CompileRequest {
+  readonly schema: JsonSchema
+  readonly version: Version
+  readonly direction: Direction
+  readonly site: Site
+  readonly isForReading?: boolean
+}
 
-/** All bare handles of a contract compile to the same thing. */
-function identityOf(schema: SchemaObject): object {
-  return (
-    (Object.keys(schema).every((key) => key === '$ref' || key === '$defs')
-      ? findContract(schema)
-      : undefined) ?? schema
-  )
+function once<Made>(
+  made: WeakMap<ResolvedObject, Made>,
+  { resolved }: Root,
+  make: () => Made
+): Made {
+  const key = typeof resolved === 'boolean' ? BOOLEAN_KEYS[resolved ? 1 : 0] : resolved
+  let result = made.get(key)
+  if (result === undefined) {
+    result = make()
+    made.set(key, result)
+  }
+  return result
+}
+
+function shapeOf({ resolved, owner, stages }: Root): Shape {
+  return stages.shapes.shapeOfRoot(resolved, owner)
+}
+
+/** Also refuses, at boot, any shape within that could not be read or written. */
+function checkedShapeOf(root: Root, direction: Direction): Shape {
+  const { owner, stages } = root
+  const shape = shapeOf(root)
+  const isNew = (inner: Shape): boolean => !stages.checkedShapes.has(inner)
+  for (const inner of reachedFrom([shape], (one) => innerShapesOf(one).filter(isNew))) {
+    if (inner.kind === 'union') assertUnambiguous(inner, direction, owner)
+    if (direction === 'output') stages.writers.assertWritable(inner, owner)
+    stages.checkedShapes.add(inner)
+  }
+  return shape
+}
+
+function assertValidOptions({ replyCheck = 'types', ajv, schemas = [] }: CompilerOptions): void {
+  assertOneOf('replyCheck', replyCheck, ['types', 'full', 'off'])
+  if (ajv !== undefined && typeof ajv !== 'function') {
+    throw new InvalidOptions(
+      'ajv must be a function that gets the Ajv instance, such as (ajv) => ajv.addFormat(…)'
+    )
+  }
+  const hasId = (schema: unknown): boolean => isObject(schema) && typeof schema.$id === 'string'
+  if (!Array.isArray(schemas) || !schemas.every(hasId)) {
+    throw new InvalidOptions('schemas must be a list of schemas, each with an $id')
+  }
 }

@@ -5,9 +5,9 @@ import type { MapContext } from '../../types/contracts.js'
 import type { Compiler, Site } from './compiler.js'
 import { loadInput } from './load/input.js'
 import { loadOutput, type LoadingWriter } from './load/output.js'
-import { copyData } from './read/reader.js'
+import { copyData } from './read/depth.js'
 import type { JsonSchema } from './schema/json-schema.js'
-import { Refusal } from './schema/validator.js'
+import { Refusal } from './schema/issues.js'
 
 /** A schema in one version, to be applied outside the validation and serialization of a route. */
 export interface Conversion {

@@ -14,7 +14,8 @@ import { isSynchronous, type Direction, type Load, type Step } from './step.js'
 export type Intercept = (
   value: unknown,
   read: (value: unknown) => unknown,
-  context: MapContext
+  context: MapContext,
+  allIssues?: boolean
 ) => unknown
 
 /** What `.version()` takes. */

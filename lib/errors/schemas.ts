@@ -1,4 +1,5 @@
 import createError from '@fastify/error'
+import processWarning from 'process-warning'
 
 export const UnsupportedSchema = createError<[string, string]>('LNK_UNSUPPORTED_SCHEMA', '%s: %s')
 export const AmbiguousUnion = createError<[string, string]>(
@@ -9,3 +10,11 @@ export const InvalidReply = createError<[string, string, string, string]>(
   'LNK_INVALID_REPLY',
   '%s in version %s: %s %s'
 )
+
+export const IgnoredTransform = processWarning.createWarning({
+  name: 'LaniakeaWarning',
+  code: 'LNK_IGNORED_TRANSFORM',
+  message:
+    '%s holds a TypeBox Transform or Codec, whose Decode and Encode never run. Convert the value in the map of a contract instead',
+  unlimited: true
+})

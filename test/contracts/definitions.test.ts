@@ -245,8 +245,8 @@ t.test('a schema that could not be applied faithfully fails at boot', async (t) 
       /Inner cannot be applied under "then"/
     ],
     [
-      ({ Inner }) => ({ type: 'array', prefixItems: [Inner] }),
-      /"prefixItems" is not in JSON Schema draft 7/
+      ({ Inner }) => ({ type: 'array', unevaluatedItems: Inner }),
+      /Inner cannot be applied under "unevaluatedItems"/
     ],
     [
       ({ Opposite }) => Type.Array(Opposite),

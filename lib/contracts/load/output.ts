@@ -1,6 +1,6 @@
 import { InvalidReply } from '../../errors/schemas.js'
 import type { MapContext } from '../../../types/contracts.js'
-import { MAX_DEPTH } from '../read/reader.js'
+import { MAX_DEPTH } from '../schema/depth.js'
 import { runLevel } from './batch.js'
 import type { Deferred, Walk } from './deferred.js'
 

@@ -1,7 +1,14 @@
-import { isObject, setField, type JsonSchema } from '../schema/json-schema.js'
-import { shapeOfExtra, type Branch, type Shape } from '../schema/shape.js'
-
-export type Fits = (schema: JsonSchema, value: unknown) => boolean
+import { isObject, setField } from '../schema/json-schema.js'
+import { shapeOfItem, shapeOfKey, wireShape } from '../schema/shape.js'
+import type {
+  ArrayShape,
+  Branch,
+  ObjectShape,
+  ScalarShape,
+  Shape,
+  UnionShape
+} from '../schema/shape.js'
+import type { Fits } from '../schema/validate/validators.js'
 
 const DECIMAL = /^-?\d+(\.\d+)?$/
 const BOOLEANS = new Map([
@@ -21,65 +28,97 @@ export function parseDecimal(text: string, type: 'number' | 'integer'): number |
   return type === 'integer' || Math.abs(number) <= Number.MAX_SAFE_INTEGER ? number + 0 : undefined
 }
 
-/** Reads text from a query, path, header or form as its schema's types. What does not fit is left for validation to refuse. */
-export function coerce(shape: Shape, value: unknown, fits: Fits, mayWrap = true): unknown {
-  switch (shape.kind) {
-    case 'any':
-      return value
-    case 'scalar':
-      if (typeof value !== 'string') return value
-      if (shape.type === 'number' || shape.type === 'integer') {
-        return parseDecimal(value, shape.type) ?? value
-      }
-      return shape.type === 'boolean' ? (BOOLEANS.get(value.toLowerCase()) ?? value) : value
-    case 'reference':
-      return coerce(shape.target, value, fits, mayWrap)
-    case 'array': {
-      // A lone value is a list of one; once only, or a recursive list would wrap it for ever.
-      if (typeof value === 'string' && mayWrap) {
-        return [coerce(shape.tuple[0] ?? shape.items, value, fits, false)]
-      }
-      return Array.isArray(value)
-        ? value.map((item, index) => coerce(shape.tuple[index] ?? shape.items, item, fits))
-        : value
+/**
+ * Reads the text of one query, path, header set or form as its schema's types. What does not fit is
+ * left for validation to refuse. An object in which nothing changes stays the same object, so what
+ * is known about it still holds.
+ */
+export class Coercion {
+  readonly #fits: Fits
+  /** Without this, the branches of nested unions would each read the same value again. */
+  #readings: Map<Shape, Map<object, unknown>> | undefined
+
+  constructor(fits: Fits) {
+    this.#fits = fits
+  }
+
+  /** `mayWrap` says whether a lone text may become a list of one. */
+  read(from: Shape, value: unknown, mayWrap = true): unknown {
+    const shape = wireShape(from)
+    if (shape.kind === 'any') return value
+    if (shape.kind === 'scalar') return typeof value === 'string' ? readScalar(shape, value) : value
+    if (typeof value !== 'object' || value === null) {
+      if (shape.kind === 'union') return this.#readUnion(shape, value, mayWrap)
+      // Once only, or a recursive list would wrap it for ever.
+      const wraps = shape.kind === 'array' && typeof value === 'string' && mayWrap
+      return wraps ? [this.read(shapeOfItem(shape, 0), value, false)] : value
     }
-    case 'object': {
-      if (!isObject(value) || ArrayBuffer.isView(value)) return value
-      const copy = {}
-      for (const key of Object.keys(value)) {
-        const field = shape.fields.get(key)?.shape ?? shapeOfExtra(shape, key)
-        setField(copy, key, field === undefined ? value[key] : coerce(field, value[key], fits))
-      }
-      return copy
+
+    let reading = this.#readings?.get(shape)?.get(value)
+    if (reading !== undefined) return reading
+    if (shape.kind === 'union') reading = this.#readUnion(shape, value, mayWrap)
+    else if (shape.kind === 'array') reading = this.#readArray(shape, value)
+    else reading = this.#readObject(shape, value)
+    this.#readings?.set(shape, (this.#readings.get(shape) ?? new Map()).set(value, reading))
+    return reading
+  }
+
+  #readArray(shape: ArrayShape, value: object): unknown {
+    if (!Array.isArray(value)) return value
+    const items = value.map((item, index) => this.read(shapeOfItem(shape, index), item))
+    return items.every((item, index) => item === value[index]) ? value : items
+  }
+
+  #readObject(shape: ObjectShape, value: object): unknown {
+    if (!isObject(value) || ArrayBuffer.isView(value)) return value
+    const copy = {}
+    let isChanged = false
+    for (const key of Object.keys(value)) {
+      const field = shapeOfKey(shape, key)
+      const item = field === undefined ? value[key] : this.read(field, value[key])
+      setField(copy, key, item)
+      isChanged ||= item !== value[key]
     }
-    case 'union': {
-      const fitsAny = (reading: unknown): boolean =>
-        shape.branches.some(({ schema }) => fits(schema, reading))
-      if (typeof value === 'string' && fitsAny(value)) return value
-      let misfit: unknown
-      for (const [index, branch] of shape.branches.entries()) {
-        const reading = coerce(branch.shape, value, fits, mayWrap)
-        if (fits(branch.schema, reading)) {
-          return typeof value === 'object'
-            ? readOn(reading, branch, shape.branches.slice(index + 1), fits)
-            : reading
-        }
-        if (reading !== value) misfit ??= reading
+    return isChanged ? copy : value
+  }
+
+  #readUnion({ branches }: UnionShape, value: unknown, mayWrap: boolean): unknown {
+    if (typeof value === 'object') this.#readings ??= new Map()
+    const fitsAny = (reading: unknown): boolean =>
+      branches.some(({ schema }) => this.#fits(schema, reading))
+    if (typeof value === 'string' && fitsAny(value)) return value
+
+    let misfit: unknown
+    for (const [index, branch] of branches.entries()) {
+      const reading = this.read(branch.shape, value, mayWrap)
+      if (this.#fits(branch.schema, reading)) {
+        if (typeof value !== 'object') return reading
+        return this.#readRest(reading, branch, branches.slice(index + 1))
       }
-      // A reading gets a more telling error than the text, but must not pass as another branch.
-      return misfit === undefined || fitsAny(misfit) ? value : misfit
+      if (reading !== value) misfit ??= reading
     }
+    // A reading gets a more telling error than the text, but must not pass as another branch.
+    return misfit === undefined || fitsAny(misfit) ? value : misfit
+  }
+
+  /**
+   * The fields of every branch that fits are kept. So each later branch reads what is still text,
+   * unless an earlier one would then no longer fit.
+   */
+  #readRest(firstReading: unknown, first: Branch, later: Branch[]): unknown {
+    const fitting = [first]
+    let reading = firstReading
+    for (const branch of later) {
+      const next = this.read(branch.shape, reading)
+      if (![branch, ...fitting].every(({ schema }) => this.#fits(schema, next))) continue
+      fitting.push(branch)
+      reading = next
+    }
+    return reading
   }
 }
 
-/** The fields of every branch that fits are kept, so each later one reads what is still text, unless that spoils an earlier one. */
-function readOn(reading: unknown, first: Branch, later: Branch[], fits: Fits): unknown {
-  const fitting = [first]
-  for (const branch of later) {
-    const next = coerce(branch.shape, reading, fits)
-    if (![branch, ...fitting].every(({ schema }) => fits(schema, next))) continue
-    fitting.push(branch)
-    reading = next
-  }
-  return reading
+function readScalar({ type }: ScalarShape, text: string): unknown {
+  if (type === 'number' || type === 'integer') return parseDecimal(text, type) ?? text
+  return type === 'boolean' ? (BOOLEANS.get(text.toLowerCase()) ?? text) : text
 }

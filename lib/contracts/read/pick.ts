@@ -1,235 +1,212 @@
-import { InvalidDefinition } from '../../errors/core.js'
 import type { MapContext } from '../../../types/contracts.js'
-import type { Fits } from './coerce.js'
-import { isObject, setField } from '../schema/json-schema.js'
-import { generateCopy, type CopyFields } from './pick-source.js'
-import {
-  jsonTypeOf,
-  shapeOfExtra,
-  type ArrayShape,
-  type Case,
-  type ObjectShape,
-  type ReferenceShape,
-  type Shape,
-  type UnionShape
-} from '../schema/shape.js'
-import { planUnion } from '../schema/union.js'
+import { FunctionBuilder } from '../schema/generate.js'
+import { memoize } from '../schema/graph.js'
+import { getField, getFieldCode, isObject, jsonTypeOf, setField } from '../schema/json-schema.js'
+import { directShape, hasExtras, shapeOfExtra } from '../schema/shape.js'
+import type { ArrayShape, ContractShape, ObjectShape, Shape, UnionShape } from '../schema/shape.js'
+import { planUnion, type Choice } from '../schema/shapes/union.js'
+import type { Fits } from '../schema/validate/validators.js'
+import { pickForAny, underConditions } from './pick-any.js'
+import { createToModel, refusedAt } from './steps.js'
 
-export type Picker = (value: unknown, context: MapContext) => unknown
+type Fields = Record<string, unknown>
+type Pick = (value: unknown, context: MapContext, fits: Fits) => unknown
 
-const keep: Picker = (value) => value
-
-/** Builds the step after validation: it keeps the declared fields, and turns each nested input into its model. */
-export function createPicker(root: Shape, owner: string, fits: Fits): Picker {
-  const built = new Map<Shape, Picker>()
-
-  function build(shape: Shape): Picker {
-    const known = built.get(shape)
-    if (known !== undefined) return known
-    // A recursive shape meets itself before its picker exists.
-    built.set(shape, (value, context) => pick(value, context))
-    const pick = create(shape)
-    built.set(shape, pick)
-    return pick
-  }
-
-  function create(shape: Shape): Picker {
-    switch (shape.kind) {
-      case 'object':
-        return withConditional(shape, object(shape))
-      case 'array':
-        return array(shape)
-      case 'union':
-        return union(shape)
-      case 'reference':
-        return reference(shape)
-      default:
-        return keep
-    }
-  }
-
-  function reference(shape: ReferenceShape): Picker {
-    const { use } = shape
-    const target = build(shape.target)
-    if (use === undefined || use.definition.steps.length === 0) return target
-    const { steps } = use.definition
-    return (value, context) => {
-      let result = target(value, context)
-      for (const step of steps) {
-        result = step(result, context)
-        if (result instanceof Promise) {
-          result.catch(() => {})
-          throw new InvalidDefinition(
-            use.contract.name,
-            context.version,
-            'map and migrate must not return a promise'
-          )
-        }
-      }
-      return result
-    }
-  }
-
-  function object(shape: ObjectShape): Picker {
-    const fields = [...shape.fields]
-      .filter(([, { cases }]) => cases === undefined)
-      .map(([name, field]) => {
-        const pick = build(field.shape)
-        return { name, pick: pick === keep ? undefined : pick, fallback: field.default }
-      })
-    const extras = new Map(
-      [...shape.patterns.map(([, child]) => child), ...(shape.extra ? [shape.extra] : [])].map(
-        (child) => [child, build(child)]
-      )
-    )
-    let copy: CopyFields | undefined
-    const pick: Picker = (value, context) => {
-      if (!isObject(value)) return value
-      const result = (copy ??= generateCopy(fields))(value, context)
-      if (extras.size === 0) return result
-      for (const key of Object.keys(value)) {
-        const child = shape.fields.has(key) ? undefined : shapeOfExtra(shape, key)
-        if (child !== undefined && value[key] !== undefined) {
-          setField(result, key, extras.get(child)!(value[key], context))
-        }
-      }
-      return result
-    }
-    // An upload is declared as a bare object, and its bytes are no fields to drop.
-    return shape.fields.size > 0
-      ? pick
-      : (value, context) => (ArrayBuffer.isView(value) ? value : pick(value, context))
-  }
-
-  function withConditional(shape: ObjectShape, pickOthers: Picker): Picker {
-    const conditional = [...shape.fields]
-      .map(([name, field]) => ({ name, cases: field.cases ?? field.defaults }))
-      .filter(({ cases }) => cases !== undefined)
-    if (conditional.length === 0) return pickOthers
-    return (value, context) => {
-      if (!isObject(value)) return value
-      const result = pickOthers(value, context) as Record<string, unknown>
-      for (const { name, cases } of conditional) {
-        if (Object.hasOwn(result, name)) continue
-        const [item, shapes] = underConditions(cases!, value, name, fits)
-        if (shapes.length > 0) {
-          setField(
-            result,
-            name,
-            shapes.length === 1 ? build(shapes[0]!)(item, context) : pickForAny(shapes, item, fits)
-          )
-        }
-      }
-      return result
-    }
-  }
-
-  function array(shape: ArrayShape): Picker {
-    const tuple = shape.tuple.map(build)
-    const items = build(shape.items)
-    if (items === keep && tuple.every((pick) => pick === keep)) return keep
-    return (value, context) =>
-      Array.isArray(value)
-        ? value.map((item, index) => (tuple[index] ?? items)(item, context))
-        : value
-  }
-
-  function union(shape: UnionShape): Picker {
-    const byType = new Map<string, Picker>()
-    for (const [type, choice] of planUnion(shape, 'input', owner).choices) {
-      if (choice.by === 'type') {
-        byType.set(type, build(choice.shape))
-      } else if (choice.by === 'tag') {
-        const byTag = new Map(
-          [...choice.shapes].map(([literal, branch]) => [literal, build(branch)])
-        )
-        // A valid value lacks its tag only where the tag has a default.
-        const untagged = (value: unknown): Picker =>
-          build(choice.branches.find(({ schema }) => fits(schema, value))!.shape)
-        byType.set(type, (value, context) =>
-          (byTag.get((value as Record<string, unknown>)[choice.tag]) ?? untagged(value))(
-            value,
-            context
-          )
-        )
-      } else if (type === 'object' || type === 'array') {
-        byType.set(type, (value) =>
-          pickForAny([{ kind: 'union', branches: choice.branches }], value, fits)
-        )
-      }
-    }
-    return (value, context) => (byType.get(jsonTypeOf(value)) ?? keep)(value, context)
-  }
-
-  return build(root)
+/**
+ * The step after validation. It copies the declared fields, fills in defaults, and turns each nested
+ * input into its model. `pick` replaces itself with the real function when it is first called.
+ */
+export interface Picker {
+  pick: Pick
 }
 
-/** A conditional field's value or default, and the shapes that apply to it. A default can meet a condition that validation found unmet. */
-function underConditions(
-  cases: Case[],
-  object: object,
-  name: string,
-  fits: Fits
-): [item: unknown, shapes: Shape[]] {
-  const met = cases.filter(({ when }) => fits(when, object))
-  const sent = Object.hasOwn(object, name) ? (object as Record<string, unknown>)[name] : undefined
-  const item =
-    sent === undefined
-      ? structuredClone(met.find((one) => one.default !== undefined)?.default)
-      : sent
-  const shapes =
-    item === undefined
-      ? []
-      : [...new Set(met.filter(({ schema }) => fits(schema, item)).map(({ shape }) => shape))]
-  const typed = shapes.filter(({ kind }) => kind !== 'any')
-  return [item, typed.length > 0 ? typed : shapes]
+const KEEP: Picker = { pick: (value) => value }
+
+export function pickerOf(from: Shape): Picker {
+  const shape = directShape(from)
+  const isScalar = (one: Shape): boolean => one.kind === 'scalar' || one.kind === 'any'
+  if (isScalar(shape)) return KEEP
+  if (shape.kind === 'union' && shape.branches.every((branch) => isScalar(branch.shape)))
+    return KEEP
+  return lazyPickerOf(shape)
 }
 
-/** Where a value fits several branches, a field that any of them declares is kept. No contract can be among them. */
-function pickForAny(candidates: Shape[], value: unknown, fits: Fits): unknown {
-  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return value
-  const matching = (shape: Shape): Shape[] => {
-    if (shape.kind === 'reference') return matching(shape.target)
-    return shape.kind === 'union'
-      ? shape.branches
-          .filter(({ schema }) => fits(schema, value))
-          .flatMap((branch) => matching(branch.shape))
-      : [shape]
+const lazyPickerOf = memoize((shape: Shape): Picker => {
+  const picker: Picker = {
+    pick(value, context, fits) {
+      picker.pick = createPick(directShape(shape))
+      return picker.pick(value, context, fits)
+    }
   }
-  const shapes = [...new Set(candidates.flatMap(matching))]
-  if (shapes.some((shape) => shape.kind === 'any')) return value
-  if (Array.isArray(value)) {
-    const arrays = shapes.filter((shape) => shape.kind === 'array')
-    return value.map((item, index) =>
-      pickForAny(
-        arrays.map((shape) => shape.tuple[index] ?? shape.items),
-        item,
-        fits
-      )
-    )
+  return picker
+})
+
+function createPick(shape: ReturnType<typeof directShape>): Pick {
+  switch (shape.kind) {
+    case 'reference':
+      return contractPick(shape)
+    case 'object':
+      return objectPick(shape)
+    case 'array':
+      return arrayPick(shape)
+    case 'union':
+      return unionPick(shape)
+    default:
+      return KEEP.pick
   }
-  const objects = shapes.filter((shape) => shape.kind === 'object')
-  const shapesOf = (shape: ObjectShape, key: string): Shape | Shape[] => {
-    const field = shape.fields.get(key)
-    return field?.cases === undefined
-      ? (field?.shape ?? shapeOfExtra(shape, key) ?? [])
-      : underConditions(field.cases, value, key, fits)[1]
+}
+
+function contractPick(shape: ContractShape): Pick {
+  const wire = pickerOf(shape.target)
+  const toModel = createToModel(shape)
+  if (toModel === undefined) return (value, context, fits) => wire.pick(value, context, fits)
+  return (value, context, fits) => toModel(wire.pick(value, context, fits), context)
+}
+
+function objectPick(shape: ObjectShape): Pick {
+  const code = new FunctionBuilder()
+  const copyField = (
+    name: string,
+    field: { shape: Shape; default: unknown },
+    sent: string
+  ): string => {
+    const key = JSON.stringify(name)
+    const picker = pickerOf(field.shape)
+    const picked = picker === KEEP ? 'item' : `${code.constant(picker)}.pick(item, context, fits)`
+    const fill = `if (item === undefined) item = ${defaultCode(field.default, code)}`
+    const assign =
+      name === '__proto__'
+        ? `${code.constant(setField)}(copy, ${key}, ${picked})`
+        : `copy[${key}] = ${picked}`
+    return `key = ${key}
+      item = ${sent}
+      ${field.default === undefined ? '' : fill}
+      if (item !== undefined) ${assign}`
   }
-  const result: Record<string, unknown> = {}
-  for (const [key, item] of Object.entries(value)) {
-    const declared = item === undefined ? [] : objects.flatMap((shape) => shapesOf(shape, key))
-    if (declared.length > 0) setField(result, key, pickForAny(declared, item, fits))
+
+  const declared = [...shape.fields]
+    .filter(([, field]) => field.cases === undefined)
+    .map(([name, field]) => copyField(name, field, getFieldCode('value', name)))
+  // A field that the version does not have is never read, but the model gets its default.
+  const supplied = [...shape.hidden].map(([name, field]) => copyField(name, field, 'undefined'))
+  const later = [extrasPick(shape), conditionalPick(shape)]
+    .filter((step) => step !== undefined)
+    .map((step) => `${code.constant(step)}(value, copy, context, fits)`)
+  // An upload is declared as a bare object, and its bytes are no fields to drop.
+  const isUpload = shape.fields.size === 0 ? 'ArrayBuffer.isView(value)' : 'false'
+  return code.build(
+    'value, context, fits',
+    `if (!${code.constant(isObject)}(value) || ${isUpload}) return value
+    const copy = {}
+    let key, item
+    try {
+      ${[...declared, ...supplied].join('\n')}
+    } catch (error) { throw ${code.constant(refusedAt)}(error, key) }
+    ${later.join('\n')}
+    return copy`
+  )
+}
+
+/** Each request gets its own copy of a default that it could change. */
+function defaultCode(value: unknown, code: FunctionBuilder): string {
+  const constant = code.constant(value)
+  return typeof value === 'object' && value !== null ? `structuredClone(${constant})` : constant
+}
+
+/** Adds fields of `value` to `copy`. */
+type AddFields = (value: Fields, copy: Fields, context: MapContext, fits: Fits) => void
+
+function extrasPick(shape: ObjectShape): AddFields | undefined {
+  if (!hasExtras(shape)) return undefined
+  return (value, copy, context, fits) => {
+    for (const key of Object.keys(value)) {
+      const inner = shape.fields.has(key) ? undefined : shapeOfExtra(shape, key)
+      if (inner === undefined || value[key] === undefined) continue
+      try {
+        setField(copy, key, pickerOf(inner).pick(value[key], context, fits))
+      } catch (error) {
+        throw refusedAt(error, key)
+      }
+    }
   }
-  for (const [name, field] of objects[0]?.fields ?? []) {
-    if (Object.hasOwn(result, name)) continue
+}
+
+function conditionalPick(shape: ObjectShape): AddFields | undefined {
+  const conditional = [...shape.fields].flatMap(([name, field]) => {
     const cases = field.cases ?? field.defaults
-    const [item, declared] =
-      cases === undefined
-        ? [field.default, [field.shape]]
-        : underConditions(cases, value, name, fits)
-    if (item !== undefined && declared.length > 0) {
-      setField(result, name, pickForAny(declared, structuredClone(item), fits))
+    return cases === undefined ? [] : [{ name, cases }]
+  })
+  if (conditional.length === 0) return undefined
+  const defaulted = [...shape.fields].filter(([, field]) => field.default !== undefined)
+
+  return (value, copy, context, fits) => {
+    // Conditions see the defaults of the other fields.
+    const filled = { ...value }
+    for (const [name, field] of defaulted) {
+      if (getField(filled, name) === undefined) setField(filled, name, field.default)
+    }
+    for (const { name, cases } of conditional) {
+      if (Object.hasOwn(copy, name)) continue
+      const { item, shapes } = underConditions(cases, filled, name, fits)
+      const [only] = shapes
+      if (only === undefined) continue
+      const isAlone = shapes.length === 1
+      const picked = isAlone
+        ? pickerOf(only).pick(item, context, fits)
+        : pickForAny(shapes, item, fits)
+      setField(copy, name, picked)
     }
   }
-  return result
+}
+
+function arrayPick(shape: ArrayShape): Pick {
+  const tuple = shape.tuple.map(pickerOf)
+  const rest = pickerOf(shape.items)
+  if (tuple.length === 0 && rest === KEEP) return KEEP.pick
+
+  return (value, context, fits) => {
+    if (!Array.isArray(value)) return value
+    const copy: unknown[] = []
+    let index = 0
+    try {
+      for (; index < value.length || shape.tupleDefaults[index] !== undefined; index++) {
+        const item =
+          index < value.length ? value[index] : structuredClone(shape.tupleDefaults[index])
+        const picker = index < tuple.length ? (tuple[index] ?? rest) : rest
+        copy.push(picker.pick(item, context, fits))
+      }
+    } catch (error) {
+      throw refusedAt(error, index)
+    }
+    return copy
+  }
+}
+
+function unionPick(shape: UnionShape): Pick {
+  const { choices } = planUnion(shape, 'input')
+  const byType = new Map([...choices].map(([type, choice]) => [type, choicePicker(choice)]))
+  return (value, context, fits) =>
+    (byType.get(jsonTypeOf(value)) ?? KEEP).pick(value, context, fits)
+}
+
+function choicePicker(choice: Choice): Picker {
+  if (choice.by === 'type') return pickerOf(choice.shape)
+  if (choice.by === 'trial') {
+    const union: Shape = { kind: 'union', branches: choice.branches }
+    return { pick: (value, _context, fits) => pickForAny([union], value, fits) }
+  }
+
+  const byTag = new Map([...choice.shapes].map(([literal, shape]) => [literal, pickerOf(shape)]))
+  // A valid value lacks its tag only where the tag has a default or is read-only.
+  const firstFitting = (value: unknown, fits: Fits): Picker => {
+    const branch = choice.branches.find(({ schema }) => fits(schema, value))
+    if (branch === undefined) throw new Error('A valid value fits no branch of its union')
+    return pickerOf(branch.shape)
+  }
+  return {
+    pick(value, context, fits) {
+      const picker = byTag.get((value as Fields)[choice.tag]) ?? firstFitting(value, fits)
+      return picker.pick(value, context, fits)
+    }
+  }
 }

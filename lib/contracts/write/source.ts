@@ -1,269 +1,267 @@
-import { MAX_DEPTH } from '../read/reader.js'
+import type { MapContext } from '../../../types/contracts.js'
+import { Deferred } from '../load/deferred.js'
+import { MAX_DEPTH } from '../schema/depth.js'
+import { FunctionBuilder } from '../schema/generate.js'
+import { getFieldCode, jsonTypeOf, toJson } from '../schema/json-schema.js'
 import {
-  firstContractOf,
-  jsonTypeOf,
-  type ArrayShape,
-  type Field,
-  type ObjectShape,
-  type ReferenceShape,
-  type ScalarShape,
-  type Shape,
-  type UnionShape
+  directShape,
+  findContractUse,
+  hasConditionalFields,
+  hasExtras,
+  waitsForLoad
 } from '../schema/shape.js'
-import { planUnion, type Choice } from '../schema/union.js'
-import { isOpaque, toJson, type Write, type WriterRuntime } from './runtime.js'
-import type { WriterTests } from './branch-tests.js'
+import type {
+  ArrayShape,
+  ContractShape,
+  Field,
+  ObjectShape,
+  ScalarShape,
+  Shape,
+  UnionShape
+} from '../schema/shape.js'
+import { planUnion, type Choice } from '../schema/shapes/union.js'
+import { Drafter, type DraftOptions } from './drafter.js'
+import * as invalid from './invalid-value.js'
+import { isInvalid, isPlainText, quoteText, stringify, toScalar, uncheckedForm } from './scalars.js'
+
+/** Maps, checks and stringifies a value in one pass. */
+export type Write = (value: unknown, context: MapContext, depth: number) => string
+
+export interface SourceOptions extends DraftOptions {
+  /** The holder of another shape's function, which may not have been generated yet. */
+  writerOf(shape: Shape): { write: Write }
+}
 
 const quote = JSON.stringify
-const DEPTH_GUARD = `if (d >= ${MAX_DEPTH}) rt.tooDeep()`
 
-const SCALAR_TESTS: Record<ScalarShape['type'], [test: string, text: string]> = {
-  string: ['typeof x === "string"', 'rt.string(x)'],
-  integer: ['Number.isSafeInteger(x)', '"" + x'],
-  number: ['Number.isFinite(x)', '"" + x'],
-  boolean: ['typeof x === "boolean"', '(x ? "true" : "false")'],
-  null: ['x === null', '"null"']
+/** For each type, the test of a value that needs no conversion, and the code of its text. */
+const SCALAR_CODE: Record<ScalarShape['type'], { test: string; text?: string }> = {
+  string: { test: 'typeof item === "string"' },
+  integer: { test: 'Number.isSafeInteger(item)', text: '"" + item' },
+  number: { test: 'Number.isFinite(item)', text: '"" + item' },
+  boolean: { test: 'typeof item === "boolean"', text: '(item ? "true" : "false")' },
+  null: { test: 'item === null', text: '"null"' }
 }
 
-/** Whether every string is written as it is: the shape is a text, or a text or null. */
-function takesAnyText(shape: Shape): boolean {
-  if (shape.kind === 'union') {
-    return shape.branches.some(
-      (branch) => branch.shape.kind === 'scalar' && takesAnyText(branch.shape)
-    )
-  }
-  return shape.kind === 'scalar' && shape.type === 'string' && shape.values === undefined
-}
-
-function readField(name: string): string {
-  const key = quote(name)
-  return `k = ${key}\nx = ${name in Object.prototype ? `Object.hasOwn(v, ${key}) ? v[${key}] : undefined` : `v[${key}]`}`
+export function generateWrite(shape: Shape, options: SourceOptions): Write {
+  return new WriteSource(options).generate(shape)
 }
 
 /**
- * Generates a function that maps, checks and stringifies a value in one pass.
- * In the generated code `v` is a function's value, `x` the part being written, `c` the context and `d` the depth.
- * Names from the schema enter the source only as JSON string literals; everything else is passed in as a constant.
+ * The source of the function that writes one shape. In it `value` is what the function was given,
+ * `item` is the part that is being written, and `text` is the JSON so far.
  */
-export function generateWriter(
-  root: Shape,
-  owner: string,
-  runtime: WriterRuntime,
-  tests: WriterTests
-): Write {
-  const constants: unknown[] = []
-  const declarations: string[] = []
-  const names = new Map<Shape, string>()
-  const constant = (value: unknown): string => `k${constants.push(value) - 1}`
+class WriteSource {
+  readonly #code = new FunctionBuilder()
+  readonly #options: SourceOptions
 
-  function functionFor(shape: Shape): string {
-    let name = names.get(shape)
-    if (name === undefined) {
-      names.set(shape, (name = `w${names.size}`))
-      const body = bodyOf(shape)
-      declarations.push(`function ${name} (v, c, d) {\nlet x = v\n${body}\n}`)
-    }
-    return name
+  constructor(options: SourceOptions) {
+    this.#options = options
   }
 
-  /** Declares a list of rivals, and gives its name. */
-  function rivals(entries: Array<[Shape, object]>): string {
-    const items = entries.map(
-      ([shape, traits]) => `{ ...${constant(traits)}, write: ${functionFor(shape)} }`
-    )
-    const list = `u${declarations.length}`
-    declarations.push(`const ${list} = [${items.join(', ')}]`)
-    return list
+  generate(shape: Shape): Write {
+    const body = this.#body(directShape(shape))
+    return this.#code.build('value, context, depth', `let item = value\n${body}`)
   }
 
-  /** An expression that gives the JSON text of `x`. */
-  function text(shape: Shape, depth = 'd + 1'): string {
-    if (shape.kind === 'any') return 'rt.any(x)'
-    if (shape.kind !== 'scalar') {
-      const call = `${functionFor(shape)}(x, c, ${depth})`
-      // Most unions are a nullable scalar, whose common case needs no call.
-      const scalar =
-        shape.kind === 'union'
-          ? shape.branches
-              .map((branch) => branch.shape)
-              .find((branch) => branch.kind === 'scalar' && branch.values === undefined)
-          : undefined
-      return scalar?.kind === 'scalar'
-        ? `(${SCALAR_TESTS[scalar.type].join(' ? ')} : ${call})`
-        : call
-    }
-    const [test, written] = SCALAR_TESTS[shape.type]
-    const listed =
-      shape.values === undefined
-        ? written
-        : `(rt.trials === 0 || ${constant(shape.values)}.includes(x) ? ${written} : rt.mismatch(x, "a listed value"))`
-    return `(${test} ? ${listed} : rt.scalar(x, ${constant(shape)}))`
-  }
-
-  function bodyOf(shape: Shape): string {
+  #body(shape: ReturnType<typeof directShape>): string {
     switch (shape.kind) {
-      case 'object':
-        return object(shape)
-      case 'array':
-        return array(shape)
-      case 'union':
-        return union(shape)
       case 'reference':
-        return reference(shape)
+        return this.#contract(shape)
+      case 'object':
+        return hasConditionalFields(shape) ? this.#drafted(shape) : this.#object(shape)
+      case 'array':
+        return this.#array(shape)
+      case 'union':
+        return this.#union(shape)
       default:
-        return `return ${text(shape)}`
+        return `return ${this.#text(shape)}`
     }
   }
 
-  function reference({ use, target }: ReferenceShape): string {
-    if (use === undefined) return `return ${text(target, 'd')}`
-    const settled = 'if (x instanceof Promise) rt.promised(x)'
+  #use(value: unknown): string {
+    return this.#code.constant(value)
+  }
+
+  /** An expression that gives the JSON text of `item`. */
+  #text(from: Shape, depth = 'depth + 1'): string {
+    const shape = directShape(from)
+    if (shape.kind === 'any') return `${this.#use(stringify)}(item)`
+    if (shape.kind === 'scalar') {
+      const convert = createScalarWrite(shape, this.#options.isChecked)
+      return this.#scalarOr(shape, `${this.#use(convert)}(item)`)
+    }
+    const call = `${this.#use(this.#options.writerOf(shape))}.write(item, context, ${depth})`
+    // Most unions are a nullable scalar, whose common case needs no call.
+    const scalar = scalarsOf(shape).find(({ values }) => values === undefined)
+    return scalar === undefined ? call : this.#scalarOr(scalar, call)
+  }
+
+  #scalarOr({ type }: ScalarShape, otherwise: string): string {
+    const { test, text = `${this.#use(quoteText)}(item)` } = SCALAR_CODE[type]
+    return `(${test} ? ${text} : ${otherwise})`
+  }
+
+  /** Hands the whole value to a `Drafter`, which also knows what to do with a wrong one. */
+  #drafted(shape: Shape): string {
+    const options = this.#options
+    const write: Write = (value, context, depth) =>
+      new Drafter(options, context).write(shape, value, depth)
+    return `return ${this.#use(write)}(value, context, depth)`
+  }
+
+  #contract(shape: ContractShape): string {
+    const { contract, definition } = shape.use
+    const refusePromise = `if (item instanceof Promise) ${this.#use(invalid.throwPromised)}(item)`
+    const calls = definition.steps.map((step) => `item = ${this.#use(step)}(item, context)`)
+    const steps = [refusePromise, ...calls.flatMap((call) => [call, refusePromise])].join('\n')
+    const loaded = `if (item instanceof ${this.#use(Deferred)}) item = item.value\nelse`
     return `try {
-        ${settled}
-        ${use.definition.steps.map((step) => `x = ${constant(step)}(x, c)\n${settled}`).join('\n')}
-        return ${text(target, 'd')}
-      } catch (e) { throw rt.inContract(e, ${quote(use.contract.name)}) }`
+        ${waitsForLoad(shape) ? loaded : ''} { ${steps} }
+        return ${this.#text(shape.target, 'depth')}
+      } catch (error) { throw ${this.#use(invalid.inContract)}(error, ${quote(contract.name)}) }`
   }
 
-  /** Writes `x` after its key. A default is a wire value, which no contract inside it may map again. */
-  function field(
-    { shape, required, default: fallback }: Field,
-    keyWith: (suffix: string) => string
-  ): string {
-    const key = keyWith('')
-    const general = `${key} + ${text(shape)}`
-    // Each join costs, so the opening quote of a text goes with its key.
-    const write = `s += ${takesAnyText(shape) ? `typeof x === "string" && rt.isPlain(x) ? ${keyWith('"')} + x + '"' : ${general}` : general}`
-    if (fallback === undefined) {
-      return `if (x !== undefined) ${write}\n${required ? 'else rt.refuse("is required, but missing")' : ''}`
+  #object(shape: ObjectShape): string {
+    // Once a required field is written, the comma before each later one is known here.
+    let comma: Comma = 'never'
+    const fields: string[] = []
+    for (const [name, field] of shape.fields) {
+      fields.push(this.#field(name, field, comma))
+      const isAlwaysWritten = field.required && this.#options.isChecked
+      comma = comma === 'always' || isAlwaysWritten ? 'always' : 'maybe'
     }
-    if (firstContractOf(shape) === undefined) {
-      return `if (x === undefined) x = ${constant(fallback)}\n${write}`
-    }
-    return `if (x !== undefined) ${write}\nelse s += ${key} + ${quote(quote(fallback))}`
-  }
-
-  function object(shape: ObjectShape): string {
-    // Once a required field is written, the comma before each later one is known here and needs no test.
-    let started = false
-    const key =
-      (name: string, isFirst: boolean) =>
-      (suffix: string): string => {
-        const [first, later] = ['', ','].map((comma) =>
-          quote(`${comma}${quote(name)}:${suffix}`)
-        ) as [string, string]
-        return isFirst ? first : started ? later : `(s === "{" ? ${first} : ${later})`
-      }
-    const fields = [...shape.fields]
-      .filter(([, { cases }]) => cases === undefined)
-      .map(([name, declared], index) => {
-        const source = `${readField(name)}
-        ${field(declared, key(name, index === 0))}`
-        started ||= declared.required && runtime.checked
-        return source
-      })
-    // These come last, since their conditions test what has been written before them.
-    const conditional = [...shape.fields].flatMap(([name, { cases, required }]) => {
-      if (cases === undefined) return []
-      const list = rivals(
-        cases.map((one) => [
-          one.shape,
-          { holds: tests.condition(one.when, shape), isAny: one.shape.kind === 'any' }
-        ])
-      )
-      return `${readField(name)}
-        ${required ? 'if (x === undefined) rt.refuse("is required, but missing")' : ''}
-        if (x !== undefined) x = rt.conditional(${list}, wire ??= JSON.parse(s + "}"), x, c, d + 1)
-        if (x !== undefined) s += ${key(name, false)('')} + x`
-    })
-    const extras = [
-      ...shape.patterns.map(([pattern, child]) => [`${constant(pattern)}.test(k)`, child] as const),
-      ...(shape.extra === undefined ? [] : [['true', shape.extra] as const])
-    ]
-    const loop = `for (k of Object.keys(v)) {
-      x = v[k]
-      if (x === undefined || ${constant(shape.fields)}.has(k)) continue
-      ${extras.map(([test, child]) => `if (${test}) s += (s === "{" ? "" : ",") + rt.string(k) + ":" + ${text(child)}`).join('\nelse ')}
-    }`
     // Where a required field would be missed, that refuses a Map or a promise at no cost.
-    const opaque = started && extras.length === 0 ? '' : ` || ${constant(isOpaque)}(v)`
-    return `if (typeof v === "object" && v !== null && typeof v.toJSON === "function") v = v.toJSON()
-      if (typeof v !== "object" || v === null || Array.isArray(v)${opaque}) return rt.mismatch(x, "a plain object")
-      ${DEPTH_GUARD}
-      let k, s = "{"
+    const needsOpaqueTest = comma !== 'always' || hasExtras(shape) || shape.isTypeless
+    const isOpaque = needsOpaqueTest ? `${this.#use(invalid.isOpaque)}(object)` : 'false'
+    return `let object = value
+      if (typeof value === "object" && value !== null && typeof value.toJSON === "function") object = value.toJSON()
+      if (typeof object !== "object" || object === null || Array.isArray(object) || ${isOpaque}) ${this.#drafted(shape)}
+      if (depth >= ${MAX_DEPTH}) ${this.#use(invalid.throwTooDeep)}()
+      let key, text = "{"
       try {
         ${fields.join('\n')}
-        ${extras.length > 0 ? loop : ''}
-        ${conditional.length > 0 ? ['let wire', ...conditional].join('\n') : ''}
-      } catch (e) { throw rt.at(e, k) }
-      return s + "}"`
+        ${hasExtras(shape) ? this.#extras(shape) : ''}
+      } catch (error) { throw ${this.#use(invalid.underKey)}(error, key) }
+      return text + "}"`
   }
 
-  function array({ tuple, required, items }: ArrayShape): string {
-    const item = [
-      ...tuple.map((shape, index) => `i === ${index} ? ${text(shape)} : `),
-      text(items)
-    ].join('')
-    return `if (!Array.isArray(v) && !Array.isArray(v = ${constant(toJson)}(v))) return rt.mismatch(x, "array")
-      ${DEPTH_GUARD}
-      ${required > 0 ? `if (v.length < ${required}) rt.refuse("must have ${required} items")` : ''}
-      let i = 0, s = "["
+  #field(name: string, field: Field, comma: Comma): string {
+    const read = `key = ${quote(name)}\nitem = ${getFieldCode('object', name)}`
+    let written = `${keyCode(name, comma)} + ${this.#text(field.shape)}`
+    if (takesAnyText(field.shape)) {
+      // Each join costs, so the opening quote of a text goes with its key.
+      const isPlain = `typeof item === "string" && ${this.#use(isPlainText)}(item)`
+      written = `${isPlain} ? ${keyCode(name, comma, '"')} + item + '"' : ${written}`
+    }
+    const write = `if (item !== undefined) text += ${written}`
+
+    if (field.default === undefined) {
+      const isRequired = field.required && this.#options.isChecked
+      return `${read}\n${write}\n${isRequired ? `else throw ${this.#use(invalid.missing)}()` : ''}`
+    }
+    if (findContractUse(field.shape) === undefined) {
+      return `${read}\nif (item === undefined) item = ${this.#use(field.default)}\n${write}`
+    }
+    // A default is a wire value, which no contract inside it may map again.
+    return `${read}\n${write}\nelse text += ${keyCode(name, comma)} + ${quote(quote(field.default))}`
+  }
+
+  #extras({ fields, hidden, patterns, extra }: ObjectShape): string {
+    const write = (shape: Shape | undefined): string =>
+      shape === undefined
+        ? 'continue'
+        : `text += (text === "{" ? "" : ",") + ${this.#use(quoteText)}(key) + ":" + ${this.#text(shape)}`
+    const matches = patterns.map(
+      ([pattern, shape]) => `if (${this.#use(pattern)}.test(key)) ${write(shape)}`
+    )
+    const declared = new Set([...fields.keys(), ...hidden.keys()])
+    return `for (key of Object.keys(object)) {
+      item = object[key]
+      if (item === undefined || ${this.#use(declared)}.has(key)) continue
+      ${[...matches, write(extra)].join('\nelse ')}
+    }`
+  }
+
+  #array(shape: ArrayShape): string {
+    const positions = shape.tuple.map((one, index) => `index === ${index} ? ${this.#text(one)} : `)
+    const isShort = shape.required > 0 ? `list.length < ${shape.required}` : 'false'
+    return `const list = Array.isArray(value) ? value : ${this.#use(toJson)}(value)
+      if (!Array.isArray(list) || ${isShort}) ${this.#drafted(shape)}
+      if (depth >= ${MAX_DEPTH}) ${this.#use(invalid.throwTooDeep)}()
+      let index = 0, text = "["
       try {
-        for (; i < v.length; i++) {
-          x = v[i]
-          if (i > 0) s += ","
-          s += ${item}
+        for (; index < list.length; index++) {
+          item = list[index]
+          if (index > 0) text += ","
+          text += ${positions.join('')}${this.#text(shape.items)}
         }
-      } catch (e) { throw rt.at(e, i) }
-      return s + "]"`
+      } catch (error) { throw ${this.#use(invalid.underKey)}(error, index) }
+      return text + "]"`
   }
 
-  function chosen(choice: Choice, type: string): string {
-    if (choice.by === 'type') return `return ${text(choice.shape, 'd')}`
+  #union(shape: UnionShape): string {
+    const { choices, otherwise } = planUnion(shape, 'output')
+    const cases = [...choices].map(([type, choice]) => {
+      const labels = type === 'number' ? 'case "number": case "bigint":' : `case ${quote(type)}:`
+      // A string branch judges a Date itself, since the format decides whether it fits.
+      const restore = type === 'string' ? 'item = value' : ''
+      return `${labels} ${restore}\n${this.#choice(shape, choice)}`
+    })
+    const isNullScalar = scalarsOf(shape).some(({ type }) => type === 'null')
+    // A contract needs the model itself. Any other branch is chosen by what the value is in JSON.
+    const convert = `if (typeof item === "object") item = ${this.#use(toJson)}(item)`
+    return `${isNullScalar ? 'if (item === null) return "null"' : ''}
+      ${otherwise === undefined ? convert : ''}
+      switch (${this.#use(jsonTypeOf)}(item)) {\n${cases.join('\n')}\n}
+      ${otherwise === undefined ? this.#drafted(shape) : `return ${this.#text(otherwise, 'depth')}`}`
+  }
+
+  #choice(union: UnionShape, choice: Choice): string {
+    if (choice.by === 'type') return `return ${this.#text(choice.shape, 'depth')}`
     if (choice.by === 'tag') {
       const cases = [...choice.shapes].map(
-        ([literal, shape]) => `case ${constant(literal)}: return ${text(shape, 'd')}`
+        ([literal, shape]) => `case ${this.#use(literal)}: return ${this.#text(shape, 'depth')}`
       )
-      return `switch (x[${quote(choice.tag)}]) {\n${cases.join('\n')}\n}
-        return rt.mismatch(x, ${quote(`a branch of its union, told by "${choice.tag}"`)})`
+      return `switch (item[${quote(choice.tag)}]) {\n${cases.join('\n')}\n}\n${this.#drafted(union)}`
     }
-    const shapes = choice.branches.map((branch) => branch.shape)
-    const [first] = shapes
-    if (
+    // Scalars of one type, such as a list of literals, are all written alike.
+    const first = choice.branches[0]?.shape
+    const areAlike =
       first?.kind === 'scalar' &&
-      shapes.every((shape) => shape.kind === 'scalar' && shape.type === first.type)
-    ) {
-      const lists = (shapes as ScalarShape[]).map((shape) => shape.values)
-      return `return ${text({ ...first, values: lists.includes(undefined) ? undefined : lists.flat() })}`
-    }
-    // A scalar has no fields to give away, whichever branch writes it.
-    const list = rivals(
-      choice.branches.map((branch) => [
-        branch.shape,
-        type === 'object' || type === 'array' ? tests.rival(branch, choice.branches) : {}
-      ])
-    )
-    return `return rt.bestOf(${list}, x, c, d)`
+      choice.branches.every(({ shape }) => shape.kind === 'scalar' && shape.type === first.type)
+    return areAlike ? `return ${this.#text(first)}` : this.#drafted(union)
   }
+}
 
-  function union(shape: UnionShape): string {
-    const { choices, otherwise } = planUnion(shape, 'output', owner)
-    const nullable = choices.get('null')?.by === 'type' ? 'if (x === null) return "null"' : ''
-    // A contract needs the model itself; any other branch is chosen by what the value is in JSON.
-    const json =
-      otherwise === undefined ? `if (typeof x === "object") x = ${constant(toJson)}(x)` : ''
-    const cases = [...choices].map(([type, choice]) => {
-      const keepsDate = type === 'string' && choice.by === 'type'
-      return `case ${quote(type)}: ${type === 'number' ? 'case "bigint":' : ''} ${keepsDate ? 'x = v;' : ''} ${chosen(choice, type)}`
-    })
-    return `${nullable}
-      ${json}
-      switch (${constant(jsonTypeOf)}(x)) {\n${cases.join('\n')}\n}
-      return ${otherwise === undefined ? `rt.mismatch(v, ${quote([...choices.keys()].join(' or ') || 'absent')})` : text(otherwise, 'd')}`
+/** Whether a field follows another. */
+type Comma = 'never' | 'maybe' | 'always'
+
+function keyCode(name: string, comma: Comma, suffix = ''): string {
+  const first = quote(`${quote(name)}:${suffix}`)
+  const later = quote(`,${quote(name)}:${suffix}`)
+  if (comma === 'maybe') return `(text === "{" ? ${first} : ${later})`
+  return comma === 'always' ? later : first
+}
+
+/** Writes a value that is not of its scalar type as it stands, though its JSON form may be. */
+function createScalarWrite(shape: ScalarShape, isChecked: boolean): (value: unknown) => string {
+  return (value) => {
+    const json = toScalar(value, shape)
+    if (!isInvalid(json)) return stringify(json)
+    if (isChecked) throw json
+    return stringify(uncheckedForm(value))
   }
+}
 
-  const entry = functionFor(root)
-  const source = `"use strict"\n${constants.map((_, index) => `const k${index} = constants[${index}]`).join('\n')}\n${declarations.join('\n')}\nreturn ${entry}`
-  // eslint-disable-next-line no-new-func
-  return new Function('rt', 'constants', source.replace(/\n\s+/g, '\n'))(runtime, constants)
+/** The scalar that a shape is, or those that are its branches. */
+function scalarsOf(from: Shape): ScalarShape[] {
+  const shape = directShape(from)
+  const options =
+    shape.kind === 'union' ? shape.branches.map((one) => directShape(one.shape)) : [shape]
+  return options.filter((one) => one.kind === 'scalar')
+}
+
+function takesAnyText(shape: Shape): boolean {
+  return scalarsOf(shape).some(({ type, values }) => type === 'string' && values === undefined)
 }

@@ -1,62 +1,147 @@
-import type { Ajv } from 'ajv'
 import { InvalidReply } from '../../errors/schemas.js'
 import type { MapContext } from '../../../types/contracts.js'
-import { contractAt, mainIssue } from './failure-site.js'
-import type { Bundle } from '../schema/bundle.js'
-import { fromPointer, toPointer } from '../schema/json-schema.js'
-import { shapeOf } from '../schema/shape.js'
-import { compileValidator } from '../schema/validator.js'
-import { Breach, toBreach, WriterRuntime } from './runtime.js'
-import { generateWriter } from './source.js'
-import { createWriterTests } from './branch-tests.js'
+import type { Walk } from '../load/deferred.js'
+import { memoize } from '../schema/graph.js'
+import { fromPointer } from '../schema/json-schema.js'
+import type { ResolvedSchema } from '../schema/resolved.js'
+import { directShape, waitsForLoad, type Shape } from '../schema/shape.js'
+import { planUnion } from '../schema/shapes/union.js'
+import { toIssues } from '../schema/validate/failure.js'
+import { Run, validate } from '../schema/validate/run.js'
+import type { SchemaChecks } from '../schema/validate/schema-checks.js'
+import type { Validators } from '../schema/validate/validators.js'
+import { assertTestable, createConstraintTest } from './branch-checks.js'
+import { createDefer } from './defer.js'
+import { toInvalidReply } from './invalid-value.js'
+import { selectFields, SelectionWriter, type FieldSelection } from './selection.js'
+import { generateWrite, type SourceOptions, type Write } from './source.js'
+import { contractAt } from './wire-path.js'
 
 /** `'types'` checks types, nullability and required fields; `'full'` every keyword of the schema; `'off'` nothing. */
 export type ReplyCheck = 'types' | 'full' | 'off'
 
-/** Gives the JSON text of a model, or throws `LNK_INVALID_REPLY`. */
-export type Writer = (model: unknown, context: MapContext) => string
+export interface Writer {
+  /** Gives the JSON text of a model, or throws `LNK_INVALID_REPLY`. */
+  (model: unknown, context: WriteContext): string
+  /** Whether a model has to pass through `loadOutput` first. */
+  readonly loads: boolean
+  readonly defer: Walk
+}
 
-const SHOWN_KEYS = 20
+type WriteContext = MapContext & { readonly fields?: FieldSelection | undefined }
 
-export function createWriter(bundle: Bundle, check: ReplyCheck, ajv: () => Ajv): Writer {
-  const shape = shapeOf(bundle)
-  const write = generateWriter(
-    shape,
-    bundle.owner,
-    new WriterRuntime(check !== 'off'),
-    createWriterTests(bundle, ajv)
-  )
-  const writer: Writer = (model, context) => {
-    try {
-      return write(model, context, 0)
-    } catch (error) {
-      const breach = toBreach(error)
-      if (!(breach instanceof Breach)) throw error
-      const path =
-        toPointer(breach.path.reverse().slice(0, SHOWN_KEYS)) +
-        (breach.path.length > SHOWN_KEYS ? '/…' : '')
-      const invalid = new InvalidReply(
-        breach.contract ?? bundle.owner,
-        context.version,
-        `reply${path}`,
-        breach.reason
-      )
-      throw breach.cause === undefined ? invalid : Object.assign(invalid, { cause: breach.cause })
+/** A reply's schema, as one version sees it. */
+export interface ReplySchema {
+  readonly schema: ResolvedSchema
+  readonly shape: Shape
+  /** What errors call it. */
+  readonly owner: string
+  readonly version: string
+}
+
+/** Makes the writers of one API. They share one generated function for each shape. */
+export class Writers implements SourceOptions {
+  readonly isChecked: boolean
+  readonly validators: Validators
+  readonly hasConstraints: (schema: ResolvedSchema) => boolean
+  readonly #replyCheck: ReplyCheck
+  readonly #checks: SchemaChecks
+
+  /** `write` replaces itself with the generated function when a value first reaches the shape. */
+  readonly #lazyWriterOf = memoize((shape: Shape) => {
+    const writer: { write: Write } = {
+      write: (value, context, depth) => {
+        writer.write = generateWrite(shape, this)
+        return writer.write(value, context, depth)
+      }
+    }
+    return writer
+  })
+
+  constructor(replyCheck: ReplyCheck, validators: Validators, checks: SchemaChecks) {
+    this.isChecked = replyCheck !== 'off'
+    this.validators = validators
+    this.hasConstraints = createConstraintTest(() => validators.ajv)
+    this.#replyCheck = replyCheck
+    this.#checks = checks
+  }
+
+  writerOf(shape: Shape): { write: Write } {
+    return this.#lazyWriterOf(directShape(shape))
+  }
+
+  create(reply: ReplySchema): Writer {
+    const { schema, shape, owner, version } = reply
+    const isFull = this.#replyCheck === 'full'
+    if (isFull) this.#checks.assertUsable(schema, owner)
+    const write = isFull ? this.#createValidating(reply) : this.#createPlain(reply)
+    return Object.assign(write, {
+      loads: waitsForLoad(shape),
+      defer: createDefer(shape, owner, version)
+    })
+  }
+
+  /** Checks at boot the schemas that writing this one shape will validate by. */
+  assertWritable(shape: Shape, owner: string): void {
+    if (shape.kind === 'object') {
+      for (const field of shape.fields.values()) {
+        for (const { when } of field.cases ?? []) {
+          assertTestable(when, shape, owner)
+          this.#checks.assertUsable(when, owner)
+        }
+      }
+    }
+    if (shape.kind !== 'union' || !mayNeedTrial(shape.branches.map((branch) => branch.shape)))
+      return
+    const { choices } = planUnion(shape, 'output')
+    for (const choice of [choices.get('object'), choices.get('array')]) {
+      for (const { schema } of choice?.by === 'trial' ? choice.branches : []) {
+        if (this.hasConstraints(schema)) this.#checks.assertUsable(schema, owner)
+      }
     }
   }
-  if (check !== 'full') return writer
 
-  const validate = compileValidator(ajv(), bundle)
-  return (model, context) => {
-    const text = writer(model, context)
-    const wire: unknown = JSON.parse(text)
-    if (validate(wire)) return text
-    const { instancePath, message = 'is invalid' } = mainIssue(validate.errors!)
-    throw new InvalidReply(
-      contractAt(shape, wire, fromPointer(instancePath)) ?? bundle.owner,
-      context.version,
-      `reply${instancePath}`,
-      message
-    )
+  #createPlain({ shape, owner }: ReplySchema): (model: unknown, context: WriteContext) => string {
+    const root = this.writerOf(shape)
+    return (model, context) => {
+      try {
+        if (context.fields === undefined) return root.write(model, context, 0)
+        return new SelectionWriter(this, context.fields, context).write(shape, model, undefined, 0)
+      } catch (error) {
+        throw toInvalidReply(error, owner, context.version)
+      }
+    }
   }
+
+  #createValidating(reply: ReplySchema): (model: unknown, context: WriteContext) => string {
+    const { schema, shape, owner } = reply
+    const root = this.writerOf(shape)
+    const validator = this.validators.validatorOf(schema)
+    return (model, context) => {
+      try {
+        const text = root.write(model, context, 0)
+        const wire: unknown = JSON.parse(text)
+        const failure = validate(validator, wire, new Run(wire))
+        const [issue] = failure === undefined ? [] : toIssues(failure)
+        if (issue !== undefined) {
+          const name = contractAt(shape, wire, fromPointer(issue.instancePath)) ?? owner
+          throw new InvalidReply(
+            name,
+            context.version,
+            `reply${issue.instancePath}`,
+            issue.message ?? ''
+          )
+        }
+        if (context.fields === undefined) return text
+        return JSON.stringify(selectFields(wire, shape, context.fields))
+      } catch (error) {
+        throw toInvalidReply(error, owner, context.version)
+      }
+    }
+  }
+}
+
+/** Most unions are one thing or null, and need no plan until they are written. */
+function mayNeedTrial(branches: Shape[]): boolean {
+  return branches.filter((shape) => directShape(shape).kind !== 'scalar').length > 1
 }

@@ -3,7 +3,7 @@ import type { ApiCore } from '../../contracts/api.js'
 import { findContract } from '../../contracts/contract.js'
 import type { SchemaObject } from '../../contracts/schema/json-schema.js'
 import type { SharedSchemas } from '../../contracts/schema/references.js'
-import { shapeOf, type Shape } from '../../contracts/schema/shape.js'
+import type { Shape } from '../../contracts/schema/shape.js'
 import type { RequestState } from '../../http/request-state.js'
 import type { Version } from '../../versions/versions.js'
 import { readFieldPaths } from '../query/fields.js'
@@ -24,7 +24,7 @@ export function createFieldSelector(
     if (shape === undefined) {
       const shared = ((id) => request?.server.getSchema(id)) as SharedSchemas
       const version = versions.get(versionName, resource)
-      shape = shapeOf(compiler.bundle(output, version, 'output', { owner: resource, shared }))
+      shape = compiler.shape(output, version, 'output', { owner: resource, shared })
       itemShapes.set(versionName, shape)
     }
     return shape

@@ -1,0 +1,151 @@
+import { UnsupportedSchema } from '../../../errors/schemas.js'
+import type { Direction } from '../../contract.js'
+import { memoize } from '../graph.js'
+import { isLeaf, isObject } from '../json-schema.js'
+import {
+  objectsAmong,
+  type Link,
+  type ResolvedObject,
+  type ResolvedSchema,
+  type Use
+} from '../resolved.js'
+import { ANY, NEVER, type ReferenceShape, type ScalarType, type Shape } from '../shape.js'
+import { arrayShape } from './array.js'
+import type { ShapeContext } from './context.js'
+import * as intersection from './intersection.js'
+import { objectShape } from './object.js'
+
+const SCALAR_TYPES = ['string', 'number', 'integer', 'boolean', 'null']
+
+/** Unions that apply to one value multiply. Past this many branches, the later ones become conditions. */
+const MAX_COMBINED_BRANCHES = 256
+
+/**
+ * Works out the shapes of one API's inputs or outputs, each once.
+ *
+ * A field or an item gets an empty reference at once, and its shape is built in its turn. So shapes
+ * may hold each other, and no chain of them is followed by recursion.
+ */
+export class ShapeBuilder implements ShapeContext {
+  readonly direction: Direction
+  owner = ''
+  #unbuilt: Array<{ reference: ReferenceShape; schemas: ResolvedSchema[] }> = []
+  #nextId = 0
+  readonly #idOf = memoize((_schema: ResolvedObject) => this.#nextId++)
+
+  /** The shape of each schema, and of each list of schemas, which is kept under its first. */
+  readonly #shapeOfOne = memoize((schema: ResolvedObject) => this.#buildLater([schema]))
+  readonly #listsStartingWith = memoize((_first: ResolvedObject) => new Map<string, Shape>())
+  readonly #contractsWith = memoize((_schema: ResolvedObject) => new Map<Use, Shape>())
+
+  constructor(direction: Direction) {
+    this.direction = direction
+  }
+
+  /** If this throws, the builder holds unfinished shapes and must not be used again. */
+  shapeOfRoot(schema: ResolvedSchema, owner: string): Shape {
+    this.owner = owner
+    const root = isObject(schema) ? this.#shapeOfOne(schema) : this.shapeOf([schema])
+    for (const { reference, schemas } of this.#unbuilt) reference.target = this.#build(schemas)
+    this.#unbuilt = []
+    return root
+  }
+
+  shapeOf(schemas: readonly ResolvedSchema[]): Shape {
+    if (schemas.includes(false)) return NEVER
+    const objects = [...new Set(objectsAmong(schemas))]
+    const [first] = objects
+    if (first === undefined) return ANY
+    if (objects.every(isLeaf)) return this.#build(objects)
+    if (objects.length === 1) return this.#shapeOfOne(first)
+
+    const lists = this.#listsStartingWith(first)
+    const key = objects.map(this.#idOf).sort().join()
+    const shape = lists.get(key) ?? this.#buildLater(objects)
+    lists.set(key, shape)
+    return shape
+  }
+
+  #buildLater(schemas: ResolvedSchema[]): Shape {
+    const reference: ReferenceShape = { kind: 'reference', use: undefined, target: ANY }
+    this.#unbuilt.push({ reference, schemas })
+    return reference
+  }
+
+  /** Takes `allOf`, `$ref` and unions apart, in that order, until only plain keywords are left. */
+  #build(schemas: readonly ResolvedSchema[], mayBranch = true): Shape {
+    const flat = intersection.flattenAllOf(schemas)
+    if (flat.some(intersection.allowsNothing)) return NEVER
+    const parts = objectsAmong(flat)
+
+    const link = intersection.soleReferenceOf(parts)
+    if (link !== undefined) return this.#referenceShape(link)
+    if (parts.some((part) => part.$ref !== undefined)) {
+      return this.#build(intersection.inlineReferences(parts, this.owner), mayBranch)
+    }
+
+    const holder = parts.find((part) => part.anyOf !== undefined || part.oneOf !== undefined)
+    if (holder !== undefined && mayBranch) return this.#unionShape(holder, parts)
+    return this.#plainShape(parts)
+  }
+
+  #referenceShape({ schema, use }: Link): Shape {
+    const target = this.#shapeOfOne(schema)
+    if (use === undefined) return target
+    const contracts = this.#contractsWith(schema)
+    const shape = contracts.get(use) ?? { kind: 'reference', use, target }
+    contracts.set(use, shape)
+    return shape
+  }
+
+  /** Each branch of the holder's union is joined with all that stands beside the union. */
+  #unionShape(holder: ResolvedObject, parts: ResolvedObject[]): Shape {
+    const keyword = holder.anyOf === undefined ? 'oneOf' : 'anyOf'
+    const { [keyword]: members = [], ...rest } = holder
+    const others = [...parts.filter((part) => part !== holder), rest]
+
+    const otherUnions = others.flatMap((part) => [part.anyOf, part.oneOf]).filter(Array.isArray)
+    const combined = otherUnions.reduce((count, union) => count * union.length, members.length)
+    const mayBranch = otherUnions.length === 0 || combined <= MAX_COMBINED_BRANCHES
+
+    const common = intersection.allOf(others)
+    const branches = members.map((member) => ({
+      schema: { allOf: [common, member] },
+      shape: this.#build([...others, member], mayBranch)
+    }))
+    return { kind: 'union', branches }
+  }
+
+  #plainShape(parts: ResolvedObject[]): Shape {
+    const stated = intersection.statedTypesOf(parts)
+    const types = stated ?? intersection.describedTypesOf(parts)
+    const isTypeless = stated === undefined
+    if (isTypeless && types.length === 0) return ANY
+    // A literal object or array is kept whole.
+    const hasType = intersection.hasAny(parts, ['type'])
+    if (!isTypeless && !hasType && !types.every((type) => SCALAR_TYPES.includes(type))) return ANY
+
+    const [only] = types
+    if (only !== undefined && types.length === 1) return this.#typedShape(only, parts, isTypeless)
+    const schema = intersection.allOf(parts)
+    const branches = types.map((type) => ({
+      schema: { type, allOf: [schema] },
+      shape: this.#typedShape(type, parts, isTypeless)
+    }))
+    return { kind: 'union', branches }
+  }
+
+  #typedShape(type: string, parts: ResolvedObject[], isTypeless: boolean): Shape {
+    if (type === 'object') return objectShape(parts, isTypeless, this)
+    if (type === 'array') return arrayShape(parts, isTypeless, this)
+    if (!SCALAR_TYPES.includes(type)) {
+      throw new UnsupportedSchema(
+        this.owner,
+        `JSON has no type "${type}". Describe the value as it is sent, such as a string with a format`
+      )
+    }
+    const [format] = intersection.collect(parts, 'format')
+    const values = intersection.commonValuesOf(parts)
+    return { kind: 'scalar', type: type as ScalarType, values, format }
+  }
+}
