@@ -26,3 +26,11 @@ export const AppNotLoaded = createError<[string, string]>(
   'Cannot load %s: %s'
 )
 export const WrongCall = createError<[string]>('LNK_WRONG_CALL', '%s')
+export const BaseNotRead = createError<[string, string, string]>(
+  'LNK_BASE_NOT_READ',
+  'Cannot read %s at %s: %s'
+)
+export const FastCheckMissing = createError<[]>(
+  'LNK_FAST_CHECK_MISSING',
+  '"laniakea verify" needs fast-check. Install it: npm install --save-dev fast-check'
+)

@@ -1,10 +1,10 @@
-import { resolve } from 'node:path'
 import { InvalidOptions } from '../errors/core.js'
-import { LockMissing } from '../errors/lock.js'
 import { assertKnownOptions } from '../versions/options.js'
 import { compareWithLock, type LockReport } from './check.js'
-import { DEFAULT_LOCK, readLock, type Lock } from './file.js'
-import { FOR_COMPARING, isFastify, snapshotOf } from './snapshot.js'
+import { DEFAULT_LOCK } from './file/format.js'
+import { requireLock } from './file/read.js'
+import { isFastify } from './snapshot/apis.js'
+import { snapshotWithExamples } from './snapshot/snapshot.js'
 
 /** The options of `checkLock`. */
 export interface CheckLockOptions {
@@ -13,7 +13,8 @@ export interface CheckLockOptions {
 }
 
 /**
- * Compares every API of an app with its lock, as `laniakea check` does. It makes the app ready, and leaves it open.
+ * Compares every API of an app with its lock, as `laniakea check` does. It makes the app ready,
+ * and leaves it open.
  *
  * @example
  * const { ok, changes } = await checkLock(app)
@@ -24,21 +25,16 @@ export async function checkLock(
   options: CheckLockOptions = {}
 ): Promise<LockReport> {
   assertKnownOptions('checkLock', options, ['lock'])
-  const { lock = DEFAULT_LOCK } = options
+  const { lock: file = DEFAULT_LOCK } = options
   if (!isFastify(app)) {
     throw new InvalidOptions(
       'checkLock takes a Fastify instance. Await the function that builds it'
     )
   }
-  if (typeof lock !== 'string') {
+  if (typeof file !== 'string') {
     throw new InvalidOptions('The lock option of checkLock must be the path of a file')
   }
   await app.ready()
-  return compareWithLock(await requireLock(lock), snapshotOf(app, FOR_COMPARING))
-}
-
-export async function requireLock(file: string): Promise<Lock> {
-  const lock = await readLock(file)
-  if (lock === undefined) throw new LockMissing(resolve(file))
-  return lock
+  const lock = await requireLock(file)
+  return compareWithLock(lock, await snapshotWithExamples(app, lock.versions))
 }

@@ -4,13 +4,16 @@ import { schemasByContentType } from '../http/route-schemas.js'
 import type { Route } from '../http/runtime.js'
 import type { Deprecation } from '../versions/lifecycle.js'
 import type { OpenApiMethod, OpenApiOperation, OpenApiParameter } from '../../types/openapi.js'
-import { byKey, canonical } from '../lock/compare/keywords.js'
+import { byKey, canonical } from './canonical.js'
 import type { Components } from './components.js'
 import { rulesOf } from './parameters.js'
 import type { PathTemplate } from './paths.js'
 import type { RouteView } from './route-view.js'
 
-/** Asks `app.laniakea.openapi()` for the terms. The command and the app may each have their own copy of this module. */
+/**
+ * Asks `app.laniakea.openapi()` for a document with `x-lock`. The symbol is global, since the
+ * command and the app may each have their own copy of this module.
+ */
 export const FOR_LOCK: unique symbol = Symbol.for('fastify-laniakea.terms')
 
 /** What clients depend on and OpenAPI cannot say. It is locked, and never published. */
@@ -56,9 +59,9 @@ export function lockExtensionOf(operation: OpenApiOperation): LockExtension {
 
 export function withLockExtension(
   operation: OpenApiOperation,
-  terms: LockExtension
+  extension: LockExtension
 ): OpenApiOperation {
-  return { ...operation, 'x-lock': unlessEmpty(terms) }
+  return { ...operation, 'x-lock': unlessEmpty(extension) }
 }
 
 export function withTwins(operation: OpenApiOperation): OpenApiOperation[] {
@@ -66,14 +69,14 @@ export function withTwins(operation: OpenApiOperation): OpenApiOperation[] {
 }
 
 function constraintsOf({ options }: Route): Record<string, string> {
-  const print = (value: unknown): string =>
-    isObject(value) && !(value instanceof RegExp) ? canonical(value) : String(value)
-  return Object.fromEntries(
-    Object.entries(options.constraints ?? {})
-      .filter(([name]) => name !== CONSTRAINT)
-      .sort(byKey)
-      .map(([name, value]) => [name, print(value)])
-  )
+  const constraints = Object.entries(options.constraints ?? {})
+    .filter(([name]) => name !== CONSTRAINT)
+    .sort(byKey)
+  return Object.fromEntries(constraints.map(([name, value]) => [name, printConstraint(value)]))
+}
+
+function printConstraint(value: unknown): string {
+  return isObject(value) && !(value instanceof RegExp) ? canonical(value) : String(value)
 }
 
 function answersHead({ runtime, route, version }: RouteView): boolean {

@@ -1,8 +1,9 @@
 import Fastify from 'fastify'
 import laniakea, { defineApi } from '../../index.js'
 import { compareWithLock } from '../../lib/lock/check.js'
-import { lockOf, printLock } from '../../lib/lock/file.js'
-import { FOR_COMPARING, snapshotOf } from '../../lib/lock/snapshot.js'
+import { lockOf } from '../../lib/lock/file/build.js'
+import { printLock } from '../../lib/lock/file/print.js'
+import { snapshotOf } from '../../lib/lock/snapshot/snapshot.js'
 import { lines } from './documents.js'
 
 export const echo = async (request) => ({ query: request.query })
@@ -20,8 +21,8 @@ export async function appWith(routes, lifecycle = {}) {
 
 /** What `check` says of the second app after `lock` has recorded the first. */
 export function changesBetween(before, after) {
-  const lock = JSON.parse(printLock(lockOf(snapshotOf(before, FOR_COMPARING))))
-  return lines(compareWithLock(lock, snapshotOf(after, FOR_COMPARING)).changes)
+  const lock = JSON.parse(printLock(lockOf(snapshotOf(before))))
+  return lines(compareWithLock(lock, snapshotOf(after)).changes)
 }
 
 export async function between(before, after) {

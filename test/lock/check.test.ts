@@ -5,8 +5,9 @@ import Fastify from 'fastify'
 import { Type } from '@sinclair/typebox'
 import laniakea, { defineApi } from '../../index.js'
 import { checkLock } from '../../lib/lock/index.js'
-import { lockOf, printLock } from '../../lib/lock/file.js'
-import { FOR_COMPARING, snapshotOf } from '../../lib/lock/snapshot.js'
+import { lockOf } from '../../lib/lock/file/build.js'
+import { printLock } from '../../lib/lock/file/print.js'
+import { snapshotOf } from '../../lib/lock/snapshot/snapshot.js'
 import { createShop } from './shop.js'
 
 // Written by the first release. It must never be regenerated: it stands for the locks that users have committed.
@@ -22,7 +23,7 @@ function saved(text) {
 
 async function lockText(app) {
   await app.ready()
-  return printLock(lockOf(snapshotOf(app, FOR_COMPARING)))
+  return printLock(lockOf(snapshotOf(app)))
 }
 
 const check = async (change, lock = FORMAT_1) => checkLock(await createShop(change), { lock })
@@ -225,11 +226,13 @@ t.test('how a version is selected, and its error format, are part of its contrac
     changes: [{ version: 'v2', reason: /are refused/ }]
   })
   const { changes } = await check({ plugin: { errorFormats: { v3: 'envelope' } } })
-  t.same([...new Set(changes.map(({ version }) => version))], ['v3'])
-  t.match(
-    changes.find(({ field }) => field === 'statusCode'),
-    { severity: 'breaking', location: 'reply 4XX', reason: 'was removed' }
-  )
+  t.equal(changes.length, 1)
+  t.match(changes[0], {
+    severity: 'breaking',
+    version: 'v3',
+    location: 'errors',
+    reason: /^the error format changed: .*statusCode was removed/
+  })
 })
 
 t.test('every API of an app is checked, however deep its scope', async (t) => {

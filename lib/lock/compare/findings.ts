@@ -21,10 +21,11 @@ export interface Finding {
     | 'definition'
     | 'selection'
     | 'meaning'
+    | 'example'
     | 'other'
-  /** `GET /v1/tracks/{id}`. Absent if the change is to the version as a whole. */
+  /** `GET /v1/tracks/{id}` or `webhook order.paid`. Absent if the change is to the whole version. */
   route?: string
-  /** `path`, `query`, `header`, `cookie`, `body`, `reply 200` or `reply 200 header`. */
+  /** Such as `query`, `body`, `reply 200`, `reply 200 header`, `errors` or `output Price, example lamp`. */
   location?: string
   /** `data[].album.title` */
   field?: string
@@ -32,6 +33,11 @@ export interface Finding {
 }
 
 export type Severity = Finding['severity']
+
+/** Whether a change allows more values than before, or fewer. */
+export type Effect = 'wider' | 'narrower'
+
+const WORST_FIRST: readonly Severity[] = ['breaking', 'warning', 'compatible']
 
 export function finding(
   severity: Severity,
@@ -43,33 +49,41 @@ export function finding(
 }
 
 /** The rule itself: a request may only widen, and a reply may only narrow. */
-export function judge(side: Side, effect: 'wider' | 'narrower'): Severity {
-  return (side === 'request') === (effect === 'wider') ? 'compatible' : 'breaking'
+export function judge(side: Side, effect: Effect): Severity {
+  const allowed = side === 'request' ? 'wider' : 'narrower'
+  return effect === allowed ? 'compatible' : 'breaking'
 }
 
 /**
- * Puts an old and a new thing in the order sent, understood: all that the first allows must fit the second.
- * Applied to its own result, it gives old and new again.
+ * All that is sent must be something that the receiver expects. An old client sends by the old
+ * schema of a request, and expects the old schema of a reply.
  */
-export function orient<Thing>(side: Side, before: Thing, after: Thing): [Thing, Thing] {
-  return side === 'request' ? [before, after] : [after, before]
+export function byRole<Thing>(
+  side: Side,
+  before: Thing,
+  after: Thing
+): { sent: Thing; expected: Thing } {
+  return side === 'request' ? { sent: before, expected: after } : { sent: after, expected: before }
 }
 
-export function requiredness(
+/** The reverse of `byRole`. */
+export function byTime<Thing>(
+  side: Side,
+  sent: Thing,
+  expected: Thing
+): { before: Thing; after: Thing } {
+  return side === 'request' ? { before: sent, after: expected } : { before: expected, after: sent }
+}
+
+export function compareRequired(
   side: Side,
   before: boolean,
   after: boolean,
   field?: string
 ): Finding[] {
   if (before === after) return []
-  return [
-    finding(
-      judge(side, after ? 'narrower' : 'wider'),
-      'required',
-      after ? 'is now required' : 'is now optional',
-      field
-    )
-  ]
+  if (after) return [finding(judge(side, 'narrower'), 'required', 'is now required', field)]
+  return [finding(judge(side, 'wider'), 'required', 'is now optional', field)]
 }
 
 /** A new field, parameter or body breaks only the clients that would have to send it. */
@@ -79,11 +93,33 @@ export function addition(side: Side, isRequired: boolean, field?: string): Findi
     : finding('compatible', 'existence', 'is new', field)
 }
 
+export function isAddition({ reason }: Finding): boolean {
+  return reason === 'is new'
+}
+
 /** A removal breaks both ways: a reply lacks what clients read, and a request ignores what they send. */
 export function removal(field?: string): Finding {
   return finding('breaking', 'existence', 'was removed', field)
 }
 
+export function isRemoval({ reason }: Finding): boolean {
+  return reason === 'was removed'
+}
+
 export function within(place: Pick<Finding, 'route' | 'location'>, findings: Finding[]): Finding[] {
   return findings.map((found) => ({ ...place, ...found }))
+}
+
+/** Adds a remark in brackets to each reason. */
+export function withRemark(remark: string, findings: Finding[]): Finding[] {
+  return findings.map((found) => ({ ...found, reason: `${found.reason} (${remark})` }))
+}
+
+export function worstFirst<Found extends Finding>(findings: readonly Found[]): Found[] {
+  return WORST_FIRST.flatMap((level) => findings.filter(({ severity }) => severity === level))
+}
+
+/** `price was removed` */
+export function describeFinding({ field, reason }: Finding): string {
+  return field === undefined ? reason : `${field} ${reason}`
 }

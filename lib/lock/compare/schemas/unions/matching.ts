@@ -1,0 +1,140 @@
+// Finds, for each branch that can be sent, the branch that the receiver will take it for.
+// The order of branches means nothing.
+import { canonical } from '../../../../openapi/canonical.js'
+import { covers } from '../../../schemas/json-types.js'
+import { withoutProse } from '../../../schemas/keywords.js'
+import { fieldsOf } from '../../../schemas/members.js'
+import type { Branch } from '../../../schemas/resolved.js'
+import { remember } from '../../../schemas/resolver.js'
+import { byTime, isAddition, type Finding } from '../../findings.js'
+import type { Comparison } from '../comparison.js'
+import { areDisjoint, splitByTag } from './tags.js'
+
+export interface Match {
+  readonly sent: Branch
+  /** Nothing if tags rule out every branch. */
+  readonly expected: Branch | undefined
+  /** The findings of a preview. There are none where no choice had to be made. */
+  readonly findings: readonly Finding[]
+}
+
+interface Candidate extends Match {
+  readonly expected: Branch
+}
+
+// Each takes a preview, so in a large union only those with the most similar fields are tried.
+const MAX_CANDIDATES = 8
+const WEIGHTS = { breaking: 10_000, warning: 100, compatible: 1 }
+
+export function matchBranches(
+  comparison: Comparison,
+  sentBranches: readonly Branch[],
+  expectedBranches: readonly Branch[]
+): Match[] {
+  const findUnedited = createUneditedFinder(comparison)
+
+  function match(sent: Branch, maySplit: boolean): Match[] {
+    const ofType = expectedBranches.filter(({ type }) => covers(type, sent.type))
+    // The comparison of types or of literals has reported this already.
+    if (ofType.length === 0) return []
+
+    const isOnlyOneSent = sentBranches.filter(({ type }) => type === sent.type).length === 1
+    const obvious = isOnlyOneSent && ofType.length === 1 ? ofType[0] : findUnedited(sent, ofType)
+    if (obvious !== undefined) return [{ sent, expected: obvious, findings: [] }]
+
+    const possible = ofType.filter((expected) => !areDisjoint(sent, expected))
+    const parts = maySplit && possible.length > 1 ? splitByTag(sent, possible) : undefined
+    if (parts !== undefined) return parts.flatMap((part) => match(part, false))
+    return [chooseAmong(comparison, sent, possible)]
+  }
+
+  return sentBranches.flatMap((sent) => match(sent, true))
+}
+
+/** Prefers a branch that is the same to any depth, then one where only a component has changed. */
+function createUneditedFinder({
+  fingerprints
+}: Comparison): (sent: Branch, others: Branch[]) => Branch | undefined {
+  const texts = new Map<Branch, string>()
+  const textOf = (branch: Branch): string =>
+    remember(texts, branch, () =>
+      canonical([branch.type, branch.schemas.map((schema) => withoutProse(schema))])
+    )
+
+  return (sent, others) =>
+    others.find((other) => fingerprints.ofBranch(other) === fingerprints.ofBranch(sent)) ??
+    others.find((other) => textOf(other) === textOf(sent))
+}
+
+function chooseAmong(comparison: Comparison, sent: Branch, possible: Branch[]): Match {
+  const candidates = possible
+    .map((expected) => ({ expected, unshared: countUnsharedFields(sent, expected) }))
+    .sort((a, b) => a.unshared - b.unshared)
+    .slice(0, MAX_CANDIDATES)
+    .map(({ expected, unshared }) => {
+      const { before, after } = byTime(comparison.side, sent, expected)
+      return { sent, expected, unshared, findings: comparison.preview(before, after).findings }
+    })
+
+  // The mildest verdict wins, since a value only has to fit one branch. Then the most similar does.
+  candidates.sort(
+    (a, b) =>
+      worstWeightOf(a) - worstWeightOf(b) ||
+      a.unshared - b.unshared ||
+      distanceOf(a) - distanceOf(b)
+  )
+  const [best, ...others] = candidates
+  if (best === undefined) return { sent, expected: undefined, findings: [] }
+  if (comparison.side === 'request' || isBreaking(best)) return best
+  return others.find((other) => expectsOtherwise(other, best)) ?? best
+}
+
+/**
+ * `{ name, weight: string }` fits an old `{ name }`, to which `weight` is just a new field. But a
+ * client that also knows `{ name, weight: integer }` reads `weight`, and expects an integer.
+ */
+function expectsOtherwise(other: Candidate, best: Candidate): boolean {
+  if (!hasRequiredFieldsOf(other.sent, other.expected)) return false
+  const newFields = best.findings.filter(isAddition).map(({ field = '' }) => field)
+
+  return other.findings.some(({ severity, kind, field = '' }) => {
+    if (severity === 'compatible') return false
+    // A value without the field is simply one of the other branch.
+    if (newFields.includes(field)) return kind !== 'required'
+    return newFields.some((parent) => isBelow(field, parent))
+  })
+}
+
+function isBelow(field: string, parent: string): boolean {
+  return ['.', '[', '('].some((separator) => field.startsWith(parent + separator))
+}
+
+/** Whether `branch` declares every field that `other` requires. */
+export function hasRequiredFieldsOf(branch: Branch, other: Branch): boolean {
+  const fields = fieldsOf(branch)
+  return [...fieldsOf(other)].every(([name, { isRequired }]) => !isRequired || fields.has(name))
+}
+
+function countUnsharedFields(first: Branch, second: Branch): number {
+  const some = fieldsOf(first)
+  const others = fieldsOf(second)
+  const shared = [...some.keys()].filter((name) => others.has(name))
+  return some.size + others.size - 2 * shared.length
+}
+
+export function isBreaking({ findings }: Match): boolean {
+  return findings.some(({ severity }) => severity === 'breaking')
+}
+
+function worstWeightOf({ findings }: Match): number {
+  return Math.max(0, ...findings.map(({ severity }) => WEIGHTS[severity]))
+}
+
+/** How far apart two branches are. A finding counts less the deeper it lies. */
+export function distanceOf({ findings }: Match): number {
+  let distance = 0
+  for (const { severity, field = '' } of findings) {
+    distance += WEIGHTS[severity] / field.split(/[.[]/).length
+  }
+  return distance
+}

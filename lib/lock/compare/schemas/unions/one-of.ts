@@ -1,0 +1,139 @@
+// `oneOf` refuses a value that fits two of its options. So a new or wider option can narrow a request.
+import { covers, hasImpliedType } from '../../../schemas/json-types.js'
+import { branchAllows, schemaAllows } from '../../../schemas/literals.js'
+import type { Branch, OneOf, ResolvedSchema } from '../../../schemas/resolved.js'
+import { finding, type Finding } from '../../findings.js'
+import type { Comparison } from '../comparison.js'
+import type { Match } from './matching.js'
+import { areDisjoint, describeBranch } from './tags.js'
+
+/** One option of a `oneOf`. Its branches also have the keywords that stand beside the `oneOf`. */
+interface Option {
+  readonly schema: ResolvedSchema
+  readonly branches: readonly Branch[]
+}
+
+/** Two things of different options that one value may fit: a branch, or the text of a literal. */
+type Overlap = [Branch | string, Branch | string]
+
+export function compareOneOfs(
+  comparison: Comparison,
+  before: ResolvedSchema,
+  after: ResolvedSchema,
+  matches: readonly Match[]
+): Finding[] {
+  if (!hasNewOverlap(comparison, before, after, matches)) return []
+
+  const refused = after.oneOfs
+    .filter(({ isUnavoidable }) => isUnavoidable)
+    .flatMap((oneOf) => findRefused(comparison, before, optionsOf(after, oneOf)))
+  if (refused.length > 0) {
+    return refused.map((value) =>
+      finding('breaking', 'union', `no longer accepts ${value}, which fits two branches of oneOf`)
+    )
+  }
+  const reason = 'has branches of oneOf that may overlap, and a value that fits two is refused'
+  return [finding('warning', 'union', reason)]
+}
+
+/** Describes the old branches and literals of which every value now fits two options. */
+function findRefused(comparison: Comparison, before: ResolvedSchema, options: Option[]): string[] {
+  function contains(outer: Branch, old: Branch): boolean {
+    if (!covers(outer.type, old.type) || areDisjoint(old, outer)) return false
+    const { findings, isComplete } = comparison.preview(old, outer)
+    return isComplete && findings.every(({ severity }) => severity === 'compatible')
+  }
+  const fitsTwo = (fits: (option: Option) => boolean): boolean => options.filter(fits).length > 1
+
+  const branches = before.branches.filter((old) =>
+    fitsTwo((option) => option.branches.some((branch) => contains(branch, old)))
+  )
+  // Null may be let in by a union around the oneOf.
+  const literals = [...before.literals].filter(
+    ([, value]) => value !== null && fitsTwo(({ schema }) => schemaAllows(schema, value) === 'yes')
+  )
+  return [...branches.map(describeBranch), ...literals.map(([text]) => text)]
+}
+
+function hasNewOverlap(
+  comparison: Comparison,
+  before: ResolvedSchema,
+  after: ResolvedSchema,
+  matches: readonly Match[]
+): boolean {
+  const overlaps = overlapsOf(after)
+  if (overlaps.length === 0) return false
+
+  // A branch that allows no more than it did overlaps no more than it did.
+  const oldBranches = new Map<Branch | string, Branch>()
+  for (const { sent, expected } of matches) {
+    if (expected && !mayBeWider(comparison, sent, expected)) oldBranches.set(expected, sent)
+  }
+  const keyOf = (overlap: ReadonlyArray<Branch | string>): string =>
+    overlap
+      .map((item) => (typeof item === 'string' ? item : comparison.fingerprints.ofBranch(item)))
+      .sort()
+      .join(' ')
+
+  const known = new Set(overlapsOf(before).map(keyOf))
+  return overlaps
+    .map((overlap) => overlap.map((item) => oldBranches.get(item) ?? item))
+    .some((overlap) => !known.has(keyOf(overlap)))
+}
+
+function mayBeWider(comparison: Comparison, before: Branch, after: Branch): boolean {
+  if (before.type !== after.type) return true
+  const { findings, isComplete } = comparison.preview(before, after)
+  const isWider = findings.some(
+    ({ severity, kind, wasRefused }) =>
+      severity === 'compatible' && (kind !== 'existence' || wasRefused === true)
+  )
+  return isWider || !isComplete
+}
+
+function overlapsOf(schema: ResolvedSchema): Overlap[] {
+  return schema.oneOfs.flatMap((oneOf) => {
+    const options = optionsOf(schema, oneOf)
+    return options.flatMap((first, index) =>
+      options.slice(index + 1).flatMap((second) => overlapsBetween(first, second))
+    )
+  })
+}
+
+function overlapsBetween(first: Option, second: Option): Overlap[] {
+  const overlaps = [...literalsInBranches(first, second), ...literalsInBranches(second, first)]
+  for (const text of first.schema.literals.keys()) {
+    if (second.schema.literals.has(text)) overlaps.push([text, text])
+  }
+  for (const one of first.branches) {
+    for (const other of second.branches) {
+      const shareType = covers(one.type, other.type) || covers(other.type, one.type)
+      if (shareType && !areDisjoint(one, other)) overlaps.push([one, other])
+    }
+  }
+  return overlaps
+}
+
+function literalsInBranches(listing: Option, other: Option): Overlap[] {
+  return [...listing.schema.literals].flatMap(([text, value]) =>
+    other.branches
+      .filter((branch) => branchAllows(branch, value) !== 'no')
+      .map((branch): Overlap => [text, branch])
+  )
+}
+
+function optionsOf(whole: ResolvedSchema, { options }: OneOf): Option[] {
+  return options.map((option) => {
+    const schema = whole.resolver.resolve([option])
+    const branches = whole.branches.filter((branch) =>
+      schema.branches.some((own) => isMadeFrom(branch, own))
+    )
+    // Where the whole schema lists its values it has no branches, and the option's own must do.
+    return { schema, branches: branches.length > 0 ? branches : schema.branches }
+  })
+}
+
+function isMadeFrom(branch: Branch, part: Branch): boolean {
+  const hasType = hasImpliedType(part) || covers(part.type, branch.type)
+  return hasType && part.schemas.every((schema) => branch.schemas.includes(schema))
+}

@@ -1,0 +1,23 @@
+import fc, { type Arbitrary } from 'fast-check'
+
+/** Nothing where no value can be made. */
+export type Values<Value = unknown> = Arbitrary<Value> | undefined
+
+export type Test = (value: unknown) => boolean
+
+const PROBE = { numRuns: 100, seed: 1 }
+
+export function anyOf<Value>(choices: ReadonlyArray<Values<Value>>): Values<Value> {
+  const possible = choices.filter((choice) => choice !== undefined)
+  return possible.length === 0 ? undefined : fc.oneof(...possible)
+}
+
+export function listed<Value>(values: readonly Value[]): Values<Value> {
+  return values.length === 0 ? undefined : fc.constantFrom(...values)
+}
+
+/** A filter that nothing passes would never return, so a sample is tried first. */
+export function passing<Value>(values: Values<Value>, test: Test): Values<Value> {
+  if (values === undefined || !fc.sample(values, PROBE).some(test)) return undefined
+  return values.filter(test)
+}
