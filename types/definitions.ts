@@ -7,10 +7,10 @@ import type {
 } from 'kysely'
 import type { ColumnName, ColumnType, NotNullColumn, Schema, Written } from './rows.js'
 
-/** The same names. The compiler's messages then list them, and not the generic type that gave them. */
-export type Listed<Names> = Names extends string ? Names : never
-
-type Column<DB, Table> = Listed<ColumnName<DB, Table>>
+/** The same names as a new union, which the compiler's messages list in place of the generic type that gave it. */
+export type Listed<Names> = [Names & string] extends [infer All extends string]
+  ? { [Name in All]: Name }[All]
+  : never
 
 /** The builder that hooks get: a select from one table, with nothing selected yet. */
 export type TableQuery<DB, Table extends keyof DB> = SelectQueryBuilder<
@@ -56,6 +56,14 @@ type Targeting<Kind extends RelationKind, Target> = { [Name in Kind]: Target } &
 }
 
 interface RelationOptions<DB, Target extends keyof DB, Context> {
+  /** The column that refers: of this table for `belongsTo`, of the pivot table for `manyToMany`, and else of the target. */
+  foreignKey: string
+  /** The column that it refers to, if that is not the key. */
+  references?: string
+  /** The pivot table of a `manyToMany` relation. */
+  through?: string
+  /** The pivot table's column that refers to the target. */
+  otherKey?: string
   /** Only these rows are related. */
   where?: Criterion<DB, Target>
   /** As `where`, for a criterion that needs the context, such as the viewer. */
@@ -67,7 +75,7 @@ interface OrderedOptions<DB, Target extends keyof DB, Context> extends RelationO
   Target,
   Context
 > {
-  orderBy?: OrderBy<DB, Target, Column<DB, Target>>
+  orderBy?: OrderBy<DB, Target, ColumnName<DB, Target>>
 }
 
 interface ToManyOptions<DB, Target extends keyof DB, Context> extends OrderedOptions<
@@ -94,18 +102,18 @@ type Field<Source, Name> = Name extends keyof Source ? Source[Name] : unknown
 type TargetOf<Relation> = Extract<Relation[RelationKind & keyof Relation], string>
 
 /** The columns of a table, or any name while the table itself is wrong. */
-type ColumnIn<DB, Table> = Table extends keyof DB ? Column<DB, Table> : string
+type ColumnIn<DB, Table> = Table extends keyof DB ? ColumnName<DB, Table> : string
 
 type RelationNames<DB, Table, Given> = Given extends { belongsTo: infer Target }
-  ? { foreignKey: Column<DB, Table>; references?: ColumnIn<DB, Target> }
+  ? { foreignKey: ColumnName<DB, Table>; references?: ColumnIn<DB, Target> }
   : Given extends { manyToMany: unknown }
     ? {
         through: Listed<keyof DB>
         foreignKey: ColumnIn<DB, Field<Given, 'through'>>
         otherKey: ColumnIn<DB, Field<Given, 'through'>>
-        references?: Column<DB, Table>
+        references?: ColumnName<DB, Table>
       }
-    : { foreignKey: ColumnIn<DB, TargetOf<Given>>; references?: Column<DB, Table> }
+    : { foreignKey: ColumnIn<DB, TargetOf<Given>>; references?: ColumnName<DB, Table> }
 
 type KeyType = 'integer' | 'bigint' | 'uuid' | 'text'
 type ValueOf<DB, Table extends keyof DB, Name> = Name extends keyof Selectable<DB[Table]>
@@ -138,11 +146,15 @@ interface Aggregate<Relation, Path> {
   avg?: Path
 }
 
+type RelationIn<Given> = Listed<keyof Field<Given, 'relations'>>
+
+/** The names past the first relation of a longer path are checked at boot. */
 type AggregateOf<DB, Given> = unknown extends Given
   ? Aggregate<string, string>
   : Aggregate<
-      Listed<keyof Field<Given, 'relations'>>,
-      Listed<RelatedColumn<DB, Field<Given, 'relations'>>>
+      RelationIn<Given> | `${RelationIn<Given>}.${string}`,
+      | Listed<RelatedColumn<DB, Field<Given, 'relations'>>>
+      | `${RelationIn<Given>}.${string}.${string}`
     >
 
 type ColumnTypes<DB, Table extends string, Given> = {
@@ -168,9 +180,9 @@ type FixedValues<DB, Table extends keyof DB & string, Given> = unknown extends G
 /** `Given` is the definition as it was written, against which its own names are checked. */
 interface TableDefinition<DB, Table extends keyof DB & string, Context, Given> {
   /** The column that identifies a row, or a list of the columns that do so together. */
-  key: Column<DB, Table> | ReadonlyArray<Column<DB, Table>>
+  key: ColumnName<DB, Table> | ReadonlyArray<ColumnName<DB, Table>>
   /** The columns to read; by default all. A belongs-to relation to a repository that lists them costs a join, not a query. */
-  columns?: ReadonlyArray<Column<DB, Table>>
+  columns?: ReadonlyArray<ColumnName<DB, Table>>
   /** Makes these columns and computed fields read and write alike on every database and driver. */
   types?: ColumnTypes<DB, Table, Given>
   /** Holds wherever this table is read, updated or deleted from. */
@@ -186,13 +198,21 @@ interface TableDefinition<DB, Table extends keyof DB & string, Context, Given> {
   >
 }
 
-interface CheckedRelations<DB, Table, Relations> {
-  relations?: { [Name in keyof Relations]: RelationNames<DB, Table, Relations[Name]> }
+/** The options that `RelationHooks` has too, repeated so that a mistake is reported at its own option. */
+type OptionsFor<DB, Context, Given> = {
+  [Kind in RelationKind & keyof Given]: Listed<keyof DB>
+} & (TargetOf<Given> extends keyof DB ? ToManyOptions<DB, TargetOf<Given>, Context> : unknown)
+
+interface CheckedRelations<DB, Table, Context, Relations> {
+  relations?: {
+    [Name in keyof Relations]: RelationNames<DB, Table, Relations[Name]> &
+      OptionsFor<DB, Context, Relations[Name]>
+  }
 }
 
 /** What `defineRepositories` takes. `Given` is what it was given. */
 export type RepositoryDefinitions<DB, Context, Given = unknown> = {
   [Table in keyof DB & string]?: TableDefinition<DB, Table, Context, Field<Given, Table>> &
     KeyTypeOption<DB, Table, Field<Field<Given, Table>, 'key'>> &
-    CheckedRelations<DB, Table, Field<Field<Given, Table>, 'relations'>>
+    CheckedRelations<DB, Table, Context, Field<Field<Given, Table>, 'relations'>>
 }

@@ -76,7 +76,7 @@ interface ReadOptions<
 type Reading<S extends Schema, Table extends TableName<S>, Path> = ReadOptions<
   S['db'],
   Table,
-  SortPath<S, Table>,
+  Listed<SortPath<S, Table>>,
   Path
 >
 
@@ -143,26 +143,26 @@ export interface BoundRepository<S extends Schema, Table extends TableName<S>> {
   /** The same repository and context on another database or inside a transaction. */
   using(db: Kysely<S['db']>): BoundRepository<S, Table>
 
-  find<Path extends IncludePath<S, Table> = never>(
+  find<Path extends Listed<IncludePath<S, Table>> = never>(
     key: KeyOf<S, Table>,
     options?: FindOptions<Path>
   ): Promise<LoadedRow<S, Table, Path> | undefined>
   /** Throws `LNK_NOT_FOUND`, a 404. */
-  findOrFail<Path extends IncludePath<S, Table> = never>(
+  findOrFail<Path extends Listed<IncludePath<S, Table>> = never>(
     key: KeyOf<S, Table>,
     options?: FindOptions<Path>
   ): Promise<LoadedRow<S, Table, Path>>
-  first<Path extends IncludePath<S, Table> = never>(
+  first<Path extends Listed<IncludePath<S, Table>> = never>(
     options?: Reading<S, Table, Path>
   ): Promise<LoadedRow<S, Table, Path> | undefined>
   /** Throws `LNK_NOT_FOUND`, a 404. */
-  firstOrFail<Path extends IncludePath<S, Table> = never>(
+  firstOrFail<Path extends Listed<IncludePath<S, Table>> = never>(
     options?: Reading<S, Table, Path>
   ): Promise<LoadedRow<S, Table, Path>>
-  list<Path extends IncludePath<S, Table> = never>(
+  list<Path extends Listed<IncludePath<S, Table>> = never>(
     options?: Reading<S, Table, Path> & { limit?: number; offset?: number }
   ): Promise<Array<LoadedRow<S, Table, Path>>>
-  paginate<Path extends IncludePath<S, Table> = never>(
+  paginate<Path extends Listed<IncludePath<S, Table>> = never>(
     options?: Reading<S, Table, Path> & PageOptions
   ): Promise<RowPage<LoadedRow<S, Table, Path>>>
   /**
@@ -171,7 +171,7 @@ export interface BoundRepository<S extends Schema, Table extends TableName<S>> {
    */
   count(options?: Partial<WhereOption<S['db'], Table>>): Promise<number>
 
-  create<Path extends IncludePath<S, Table> = never>(
+  create<Path extends Listed<IncludePath<S, Table>> = never>(
     values: NewRow<S, Table>,
     options?: WithOption<Path>
   ): Promise<LoadedRow<S, Table, Path>>
@@ -189,18 +189,18 @@ export interface BoundRepository<S extends Schema, Table extends TableName<S>> {
    * @example
    * const post = await posts.upsert({ slug: 'hello', title: 'Hello' }, { on: ['slug'] })
    */
-  upsert<Path extends IncludePath<S, Table> = never>(
+  upsert<Path extends Listed<IncludePath<S, Table>> = never>(
     values: NewRow<S, Table>,
     options: { on: ReadonlyArray<Listed<ColumnName<S['db'], Table>>> } & WithOption<Path>
   ): Promise<LoadedRow<S, Table, Path>>
   /** Gives the changed row, or nothing if there is none. */
-  update<Path extends IncludePath<S, Table> = never>(
+  update<Path extends Listed<IncludePath<S, Table>> = never>(
     key: KeyOf<S, Table>,
     values: Changes<S, Table>,
     options?: WithOption<Path>
   ): Promise<LoadedRow<S, Table, Path> | undefined>
   /** Throws `LNK_NOT_FOUND`, a 404. */
-  updateOrFail<Path extends IncludePath<S, Table> = never>(
+  updateOrFail<Path extends Listed<IncludePath<S, Table>> = never>(
     key: KeyOf<S, Table>,
     values: Changes<S, Table>,
     options?: WithOption<Path>

@@ -12,7 +12,7 @@ import { countRows } from './query/select.js'
 import { openSession, type Session } from './query/statement.js'
 import type { Table, UntypedCriterion } from './table.js'
 import type { Database, Row } from './untyped.js'
-import { markConstraint } from './write/execute.js'
+import { markConstraint, writeRows } from './write/execute.js'
 import { createRow, createRows } from './write/insert.js'
 import { keyNotFound } from './write/keys.js'
 import { changeLinks, type LinkChange } from './write/links.js'
@@ -143,12 +143,12 @@ export class BoundTable {
 
   async create(values: Row, options?: WithOption): Promise<Row> {
     const paths = includedPaths('create', options)
-    return createRow(this.#session, this.#table, values, paths).catch(markConstraint)
+    return this.#write(values, (row) => createRow(this.#session, this.#table, row, paths))
   }
 
   async createMany(rows: readonly Row[]): Promise<Row[]> {
     if (!Array.isArray(rows)) throw new InvalidOptions('createMany() takes a list of rows')
-    return createRows(this.#session, this.#table, rows).catch(markConstraint)
+    return writeRows(this.#session, rows, (rows) => createRows(this.#session, this.#table, rows))
   }
 
   async upsert(values: Row, options: WithOption & { on: readonly string[] }): Promise<Row> {
@@ -157,12 +157,12 @@ export class BoundTable {
     if (!Array.isArray(on) || on.length === 0) {
       throw new InvalidOptions('upsert() needs "on": a list of the columns of a unique index')
     }
-    return upsertRow(this.#session, this.#table, values, { on, paths }).catch(markConstraint)
+    return this.#write(values, (row) => upsertRow(this.#session, this.#table, row, { on, paths }))
   }
 
   async update(key: unknown, values: Row, options?: WithOption): Promise<Row | undefined> {
     const paths = includedPaths('update', options)
-    return updateRow(this.#session, this.#table, key, values, paths).catch(markConstraint)
+    return this.#write(values, (row) => updateRow(this.#session, this.#table, key, row, paths))
   }
 
   async updateOrFail(key: unknown, values: Row, options?: WithOption): Promise<Row> {
@@ -173,7 +173,7 @@ export class BoundTable {
 
   async updateMany(values: Row, options: WhereOption = {}): Promise<number> {
     const conditions = this.#requiredConditions('updateMany', options)
-    return updateRows(this.#session, this.#table, conditions, values).catch(markConstraint)
+    return this.#write(values, (row) => updateRows(this.#session, this.#table, conditions, row))
   }
 
   delete(key: unknown): Promise<boolean> {
@@ -194,6 +194,10 @@ export class BoundTable {
 
   sync(key: unknown, relation: string, keys: readonly unknown[]): Promise<void> {
     return this.#changeLinks({ method: 'sync', key, relation, keys })
+  }
+
+  #write<Result>(values: Row, write: (values: Row) => Promise<Result>): Promise<Result> {
+    return writeRows(this.#session, [values], ([row = values]) => write(row))
   }
 
   #changeLinks(change: LinkChange): Promise<void> {

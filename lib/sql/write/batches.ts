@@ -136,8 +136,9 @@ function* batchesOf(
     let characters = 0
     let hasSql = false
     for (const column of columns) {
-      characters += lengthOf(row[column])
-      hasSql ||= isSql(row[column])
+      const value = row[column]
+      characters += lengthOf(value)
+      hasSql ||= isSql(value)
     }
 
     if (batch !== undefined) {
@@ -165,7 +166,10 @@ function* batchesOf(
 }
 
 function hasColumns(row: Row, own: readonly string[], expected: readonly string[]): boolean {
-  return own.length === expected.length && expected.every((column) => Object.hasOwn(row, column))
+  return (
+    own.length === expected.length &&
+    expected.every((column, index) => column === own[index] || Object.hasOwn(row, column))
+  )
 }
 
 function lengthOf(value: unknown): number {

@@ -52,6 +52,39 @@ export function invalidValue(suspects: readonly string[], cause: unknown): Error
   return Object.assign(new InvalidValue(others.length === 0 ? only : 'a field'), { cause })
 }
 
+/**
+ * Runs a write, which is all or none, of the caller's rows. MySQL's JSON type takes a number only as text.
+ * That is too rare to look up the column of every number, so such a write is run again.
+ */
+export async function writeRows<Result>(
+  session: Session,
+  rows: readonly Row[],
+  write: (rows: readonly Row[]) => Promise<Result>
+): Promise<Result> {
+  try {
+    return await write(rows)
+  } catch (error) {
+    const column = jsonColumnWithNumber(session, error, rows)
+    if (column === undefined) return markConstraint(error)
+    const withText = rows.map((row) =>
+      typeof row[column] === 'number' ? { ...row, [column]: String(row[column]) } : row
+    )
+    return writeRows(session, withText, write)
+  }
+}
+
+function jsonColumnWithNumber(
+  session: Session,
+  error: unknown,
+  rows: readonly Row[]
+): string | undefined {
+  const writes = writesOf(session)
+  if (!(error instanceof InvalidValue) || !writes.wantsJsonText?.(error.cause)) return undefined
+  const columns = [...new Set(rows.flatMap(Object.keys))]
+  const refused = writes.refusedColumns(error.cause, { columns, rows, parameters: [] })
+  return refused.find((column) => rows.some((row) => typeof row[column] === 'number'))
+}
+
 /** Rethrows the driver's own error, marked as a repository's. */
 export function markConstraint(error: unknown): never {
   const kind = constraintOf(error)

@@ -10,7 +10,7 @@ import { toOrders } from '../query/order.js'
 import type { Session } from '../query/statement.js'
 import type { Table } from '../table.js'
 import type { Row } from '../untyped.js'
-import { insertInto, insertStatements, type BatchStatement } from './batches.js'
+import { insertStatements } from './batches.js'
 import { executeWrite } from './execute.js'
 import { hasValues } from './keys.js'
 import { readBack, readByKeys } from './read-back.js'
@@ -25,8 +25,14 @@ interface Insertion {
   readonly counter: string | undefined
 }
 
-/** How a new row is found again: by the key that it was given, among the ids of its batch, or by its own id. */
-type Method = 'key' | 'batch' | 'alone'
+/** How a new row is found again: by the key that it was given, in a range of ids, or by its own id. */
+type Method = 'key' | 'range' | 'id'
+
+const INSERTERS: Record<Method, (insertion: Insertion, rows: Row[]) => Promise<Row[]>> = {
+  key: insertWithKeys,
+  range: insertWithCounter,
+  id: insertOneByOne
+}
 
 export async function insertAndSelect(
   session: Session,
@@ -36,14 +42,7 @@ export async function insertAndSelect(
   const insertion = { session, table, values, counter: await findCounter(session, table, values) }
   const created: Row[] = []
   for (const { method, rows } of runsOf(insertion)) {
-    if (method === 'alone' || (method === 'batch' && rows.length === 1)) {
-      for (const row of rows) created.push(await insertAlone(insertion, row))
-      continue
-    }
-    const insertBatch = method === 'key' ? insertWithKeys : insertWithCounter
-    for (const batch of insertStatements(session, table, rows)) {
-      created.push(...(await insertBatch(insertion, batch)))
-    }
+    for (const row of await INSERTERS[method](insertion, rows)) created.push(row)
   }
   return created
 }
@@ -80,10 +79,10 @@ async function findCounter(
 
 function methodFor({ table, counter }: Insertion, row: Row): Method {
   if (counter !== undefined && table.keyColumns.includes(counter)) {
-    if (row[counter] == null) return 'batch'
-    if (isZero(row[counter])) return 'alone'
+    if (row[counter] == null) return 'range'
+    if (isZero(row[counter])) return 'id'
   }
-  return table.keyColumns.every((column) => isGiven(row[column])) ? 'key' : 'alone'
+  return table.keyColumns.every((column) => isGiven(row[column])) ? 'key' : 'id'
 }
 
 /** Groups consecutive rows by their method, which keeps them in order. */
@@ -98,76 +97,75 @@ function runsOf(insertion: Insertion): Array<{ method: Method; rows: Row[] }> {
   return runs
 }
 
-/** Gives the first id that the statement took from the counter. */
-async function execute(
-  { session, table, values }: Insertion,
-  { rows, statement }: BatchStatement
-): Promise<bigint | undefined> {
-  const { insertId } = await executeWrite(session, table, statement, { ...values, rows })
-  return insertId
+/** Gives the first id that was taken from the counter. */
+async function insert({ session, table, values }: Insertion, rows: Row[]): Promise<bigint> {
+  let firstId: bigint | undefined
+  for (const batch of insertStatements(session, table, rows)) {
+    const result = await executeWrite(session, table, batch.statement, {
+      ...values,
+      rows: batch.rows
+    })
+    // The driver reports an id of 0 as none.
+    firstId ??= result.insertId ?? 0n
+  }
+  return firstId ?? 0n
 }
 
-async function insertWithKeys(insertion: Insertion, batch: BatchStatement): Promise<Row[]> {
+async function insertWithKeys(insertion: Insertion, rows: Row[]): Promise<Row[]> {
   const { session, table } = insertion
-  await execute(insertion, batch)
+  await insert(insertion, rows)
 
-  const found = await readByKeys(session, table, batch.rows)
+  const found = await readByKeys(session, table, rows)
   const created: Row[] = []
-  for (const [index, row] of batch.rows.entries()) {
-    // The row is outside the scope, or the database spells its key in another way.
-    const byKey = (): Promise<Row> =>
-      readBack(session, table, hasValues(session, row, table.keyColumns), [])
-    created.push(found[index] ?? (await byKey()))
+  for (const [index, row] of rows.entries()) {
+    // A row is not among them if it is outside the scope, or the database spells its key in another way.
+    const isTheRow = (): Condition[] => hasValues(session, row, table.keyColumns)
+    created.push(found[index] ?? (await readBack(session, table, isTheRow(), [])))
   }
   return created
 }
 
-async function insertAlone(insertion: Insertion, row: Row): Promise<Row> {
+async function insertOneByOne(insertion: Insertion, rows: Row[]): Promise<Row[]> {
   const { session, table } = insertion
-  const statement = insertInto(session, table.name, [row]).compile()
-  const id = await execute(insertion, { rows: [row], statement })
-  return readBack(session, table, [compareCounter(insertion, '=', id)], [])
+  const created: Row[] = []
+  for (const row of rows) {
+    const id = await insert(insertion, [row])
+    created.push(await readBack(session, table, [compareCounter(insertion, '=', id)], []))
+  }
+  return created
 }
 
 /**
- * The ids of a batch ascend from the first, but need not be consecutive, and other writers' ids can lie between them.
- * If as many rows are visible from that id on as were inserted, they are the batch's own.
+ * The new ids ascend from the first, but need not be consecutive, and other writers' ids can lie between them.
+ * If just as many rows are visible from the first id on as were inserted, they are the inserted ones.
  */
-async function insertWithCounter(insertion: Insertion, batch: BatchStatement): Promise<Row[]> {
+async function insertWithCounter(insertion: Insertion, rows: Row[]): Promise<Row[]> {
+  if (rows.length === 1) return insertOneByOne(insertion, rows)
   const { session, table, counter = '' } = insertion
-  const count = batch.rows.length
 
   async function insertAndSelectRange(): Promise<Row[]> {
     // Under repeatable read, a first read fixes the snapshot, and so hides the rows that others add later.
     await session.db.selectFrom(table.name).select(counter).limit(1).execute()
-    const firstId = await execute(insertion, batch)
+    const firstId = await insert(insertion, rows)
     return loadRows(session, {
       table,
       conditions: [compareCounter(insertion, '>=', firstId)],
       orders: toOrders(table, [{ by: counter, nulls: 'never' }]),
       paths: [],
-      limit: count + 1,
+      limit: rows.length + 1,
       ignoresScope: true
     })
   }
 
-  const rows = await withSavepoint(session, insertAndSelectRange, (rows) => rows.length === count)
-  if (rows.length === count) return rows
-
-  const created: Row[] = []
-  for (const row of batch.rows) created.push(await insertAlone(insertion, row))
-  return created
+  const areOurs = (range: Row[]): boolean => range.length === rows.length
+  const range = await withSavepoint(session, insertAndSelectRange, areOurs)
+  return areOurs(range) ? range : insertOneByOne(insertion, rows)
 }
 
-function compareCounter(
-  { counter }: Insertion,
-  operator: '=' | '>=',
-  id: bigint | undefined
-): Condition {
+function compareCounter({ counter }: Insertion, operator: '=' | '>=', id: bigint): Condition {
   return {
     shape: `${counter} ${operator} insert id`,
-    // The driver reports an id of 0 as none.
-    values: [id ?? 0n],
+    values: [id],
     sql: (_build, source, [value]) =>
       sql`${sql.ref(`${source}.${counter}`)} ${sql.raw(operator)} ${value}`
   }

@@ -60,7 +60,7 @@ export function jsonColumn(repository: unknown, key: unknown, name: string): Jso
     change: (edit) =>
       inTransaction(session, async (own) => {
         await lockDatabase(own, table)
-        const before = await read(writes.lockRows(selectText(own)))
+        const before = await read(own.dialect.lockRows(selectText(own), true))
         const { text, result } = edit(before)
         if (text !== undefined && text !== before?.trim()) await write(own, text)
         return result

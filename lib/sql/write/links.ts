@@ -57,7 +57,10 @@ async function lockOwner(session: Session, relation: Relation, key: unknown): Pr
     .selectFrom(table.name)
     .select([column.as('lnk0'), sql`${writes.toText(column)}`.as('lnk1')])
     .where(whereOf(session, table, [hasKey(session.dialect, table, key)]))
-  const row = await writes.lockRows(query).executeTakeFirst().catch(ignoreUnfitKey(session, key))
+  const row = await session.dialect
+    .lockRows(query, true)
+    .executeTakeFirst()
+    .catch(ignoreUnfitKey(session, key))
   if (row === undefined) throw keyNotFound(key)
 
   const { lnk0: value, lnk1: exact } = row

@@ -76,7 +76,7 @@ export async function readLinked(links: Links, isLatest: boolean): Promise<strin
   if (isLatest) target = writes.readLatest(target)
 
   let query: Query = session.db.selectFrom(pivot.name).select(target.as('lnk0')).where(isOwn(links))
-  if (isLatest && writes.readsFromSnapshot) query = writes.lockRows(query)
+  if (isLatest && writes.readsFromSnapshot) query = session.dialect.lockRows(query, true)
   return keysIn(await query.execute())
 }
 

@@ -69,11 +69,14 @@ async function encodeRows(
   const fixedEntries = Object.entries(fixed).filter(([, value]) => addsFixed && value !== undefined)
   const rows = Array.from(givenRows, (given) => {
     assertIsRow(table, given)
-    const row: Row = {}
-    for (const name of Object.keys(given)) {
-      const value = given[name]
+    // A copy is made faster than a new object is filled, and most values stay as they are.
+    const row = { ...given }
+    for (const name of Object.keys(row)) {
+      const value = row[name]
       const encoder = value === undefined ? null : callersEncoder(name)
-      if (encoder !== null) put(row, name, value, encoder)
+      if (encoder === null) delete row[name]
+      else if (encoder !== encodeUntyped || !isNumberOrPlainText(value))
+        put(row, name, value, encoder)
     }
     for (const [name, value] of fixedEntries) put(row, name, value, encoderOf(table, name))
     return row
@@ -82,6 +85,10 @@ async function encodeRows(
   if (undecided.size > 0) await encodeByColumnType(session, table, undecided)
   const columns = [...encoders.keys()].filter((name) => encoders.get(name) !== null)
   return { rows, columns }
+}
+
+function isNumberOrPlainText(value: unknown): boolean {
+  return typeof value === 'number' || (typeof value === 'string' && value[0] !== '{')
 }
 
 function assertIsRow(table: Table, row: unknown): void {

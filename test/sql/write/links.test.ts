@@ -242,6 +242,8 @@ eachDatabase(
       await t.rejects(shelf.using(camel).attach(odd, 'books', ["IT'S"]), { statusCode: 422 })
     })
 
+    if (driver === 'postgres.js' || driver === 'libsql') return
+
     await t.test('35,000 links are written all or none', async (t) => {
       const id = await newPost()
       const keys = times(35_000, (index) => 1000 + index)

@@ -115,18 +115,15 @@ eachDatabase(
       }
     })
 
-    await t.test(
-      'without types, arrays, objects and booleans are stored as they are',
-      async (t) => {
-        const { id } = await untyped.create({ draft: true })
-        const booleans = database.driver === 'postgres.js' ? [] : [true]
-        for (const facts of [[], ['7'], { a: 1 }, [{ a: [] }], { toString: 1 }, ...booleans]) {
-          await untyped.update(id, { facts })
-          t.match(await typed.find(id), { draft: true })
-          t.strictSame((await typed.find(id)).facts, facts)
-        }
+    await t.test('without types, a value is stored as that JSON', async (t) => {
+      const { id } = await untyped.create({ draft: true })
+      const booleans = database.driver === 'postgres.js' ? [] : [true]
+      for (const facts of [[], ['7'], { a: 1 }, [{ a: [] }], { toString: 1 }, 1.5, ...booleans]) {
+        await untyped.update(id, { facts })
+        t.match(await typed.find(id), { draft: true })
+        t.strictSame((await typed.find(id)).facts, facts)
       }
-    )
+    })
 
     await t.test('SQL is written as it is to a column with a type', async (t) => {
       t.equal((await typed.create({ big: (eb) => eb(eb.lit(1), '+', eb.lit(2)) })).big, '3')

@@ -5,9 +5,10 @@ import { columnsHolding, columnsNamed, driverError } from './refusals.js'
 import type { Attempt, StoredNames, WriteDialect } from './write-dialect.js'
 
 // Errors go by number, because mysql2 gives MariaDB's own the names of unrelated MySQL errors.
-// Out of range, truncated, wrong value (twice), too long, invalid JSON.
-const VALUE_ERRORS = new Set([1264, 1265, 1292, 1366, 1406, 3140])
+const INVALID_JSON = 3140
 const JSON_TOO_DEEP = 3157
+// Out of range, truncated, wrong value (twice) and too long.
+const VALUE_ERRORS = new Set([1264, 1265, 1292, 1366, 1406, INVALID_JSON])
 // The answers to a character that the column's character set lacks.
 const UNENCODABLE = new Set([1267, 1270, 1271, 1300, 3854, 3988])
 // A deadlock, and MariaDB's "Record has changed since last read".
@@ -52,7 +53,6 @@ export const mysqlWrites: WriteDialect = {
     return groupByIndex(unique.map((row) => ({ name: row.Key_name, part: row.Column_name })))
   },
 
-  lockRows: (query) => query.forUpdate(),
   // MariaDB has no FOR SHARE.
   readLatest: (query) => query.modifyEnd(sql`lock in share mode`),
   insertDefaults: (insert) => insert.values({}),
@@ -65,6 +65,7 @@ export const mysqlWrites: WriteDialect = {
   wasSkipped: ({ insertId }) => insertId === SKIPPED,
 
   refusedColumns,
+  wantsJsonText: (error) => driverError(error).errno === INVALID_JSON,
   // An exhausted AUTO_INCREMENT gives its last value again.
   isGeneratedDuplicate(error, _column, attempt) {
     const duplicate = /'(\d+)'.* '(?:.*\.)?PRIMARY'$/.exec(driverError(error).message ?? '')?.[1]

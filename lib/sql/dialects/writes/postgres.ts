@@ -78,7 +78,6 @@ export const postgresWrites: WriteDialect = {
     return rows.length === 0 ? undefined : groupByIndex(rows)
   },
 
-  lockRows: (query) => query.forNoKeyUpdate(),
   readLatest: (query) => query,
   async arraySelect(db, names) {
     const types = await columnTypes(db, names)

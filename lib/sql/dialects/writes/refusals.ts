@@ -18,7 +18,7 @@ export function driverError(error: unknown): DriverError {
 
 /** Whether a value is SQL, or a function that gives some. */
 export function isSql(value: unknown): boolean {
-  return typeof value === 'function' || isExpression(value)
+  return typeof value === 'object' ? isExpression(value) : typeof value === 'function'
 }
 
 export function columnsHolding(attempt: Attempt, test: (value: unknown) => boolean): string[] {

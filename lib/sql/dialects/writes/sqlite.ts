@@ -48,7 +48,6 @@ export const sqliteWrites: WriteDialect = {
     return groupByIndex(rows)
   },
 
-  lockRows: (query) => query,
   readLatest: (query) => query,
   insertDefaults: (insert) => insert.defaultValues(),
   skipDuplicates: (insert) => insert.onConflict((conflict) => conflict.doNothing()),

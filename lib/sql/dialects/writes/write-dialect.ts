@@ -53,8 +53,6 @@ export interface WriteDialect {
   /** The columns of each unique index. Gives `undefined` for what is not a table. */
   uniqueIndexes(db: Database, names: StoredNames): Promise<string[][] | undefined>
 
-  /** Locks the selected rows against other writers, but lets others insert rows that refer to them. */
-  lockRows(query: Query): Query
   /** Reads the rows as they were last committed. */
   readLatest(query: Query): Query
   /**
@@ -74,6 +72,8 @@ export interface WriteDialect {
 
   /** The caller's columns that may hold the value that was refused. None, if the fault is not the caller's. */
   refusedColumns(error: unknown, attempt: Attempt): string[]
+  /** Whether a JSON column refused a value because it takes only text. */
+  wantsJsonText?: (error: unknown) => boolean
   /** Whether a duplicate is in the value that the database itself generated for `column`. */
   isGeneratedDuplicate(error: unknown, column: string, attempt: Attempt): boolean
   /** Whether a statement failed because no row of the table can have this key. */
