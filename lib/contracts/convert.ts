@@ -4,7 +4,7 @@ import type { Version, Versions } from '../versions/versions.js'
 import type { MapContext } from '../../types/contracts.js'
 import type { Compiler, Site } from './compiler.js'
 import { loadInput } from './load/input.js'
-import { loadOutput, type LoadingWriter } from './load/output.js'
+import { loadOutput } from './load/output.js'
 import { copyData } from './read/depth.js'
 import type { JsonSchema } from './schema/json-schema.js'
 import { Refusal } from './schema/issues.js'
@@ -21,7 +21,7 @@ export interface Conversion {
 /** Gives the wire value of a model. */
 export function render(conversion: Conversion, model: unknown): unknown {
   const { compiler, schema, version, site } = conversion
-  const writer: LoadingWriter = compiler.writer(schema, version, site)
+  const writer = compiler.writer(schema, version, site)
   if (writer.loads) throw new NeedsAsync(site.owner, version.name, 'renderAsync')
   return JSON.parse(writer(model, contextOf(conversion)))
 }
@@ -37,7 +37,7 @@ export async function renderAsync(conversion: Conversion, model: unknown): Promi
 export function parse(conversion: Conversion, value: unknown): unknown {
   const { compiler, schema, version, site } = conversion
   const reader = compiler.reader(schema, version, site)
-  if ('loads' in reader && reader.loads) {
+  if (reader.loads) {
     throw new NeedsAsync(site.owner, version.name, 'parseAsync')
   }
   try {
@@ -53,7 +53,7 @@ export async function parseAsync(conversion: Conversion, value: unknown): Promis
   const context = contextOf(conversion)
   try {
     const read = reader.read(copyData(value), context, false)
-    return 'loads' in reader && reader.loads ? await loadInput(read, context) : read
+    return reader.loads ? await loadInput(read, context) : read
   } catch (error) {
     throw toInvalidInput(error, conversion)
   }

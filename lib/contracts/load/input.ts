@@ -1,6 +1,6 @@
 import type { MapContext } from '../../../types/contracts.js'
 import { toPointer } from '../schema/json-schema.js'
-import { Refusal, type Issue } from '../schema/validator.js'
+import { Refusal, type Issue } from '../schema/issues.js'
 import { runLevel } from './batch.js'
 import { Deferred } from './deferred.js'
 

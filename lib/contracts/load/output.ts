@@ -4,6 +4,7 @@ import { MAX_DEPTH } from '../schema/depth.js'
 import { runLevel } from './batch.js'
 import type { Deferred, Walk } from './deferred.js'
 
+/** A writer, or a serializer that stands for one. Only one that loads has the two properties. */
 export interface LoadingWriter {
   (model: unknown, context: MapContext): string
   readonly loads?: boolean
