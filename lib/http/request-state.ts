@@ -1,4 +1,5 @@
 import type { FastifyRequest } from 'fastify'
+import type { FieldSelection } from '../contracts/write/field-selection.js'
 import { InvalidOptions } from '../errors/core.js'
 import { RequestServices } from '../versions/bindings.js'
 import type { Version } from '../versions/versions.js'
@@ -38,7 +39,7 @@ export class RequestState implements MapContext {
   #selection: Selection
   #selected: Version | undefined
   #services: RequestServices | undefined
-  #fields: unknown
+  #fields: FieldSelection | undefined
   #isWatched = false
 
   constructor(runtime: Runtime, request: FastifyRequest, mountedUrl: MountedUrl | undefined) {
@@ -86,11 +87,11 @@ export class RequestState implements MapContext {
   }
 
   /** The fields that the client has asked a resource for, if it has narrowed them. */
-  get fields(): unknown {
+  get fields(): FieldSelection | undefined {
     return this.#fields
   }
 
-  set fields(fields: unknown) {
+  set fields(fields: FieldSelection | undefined) {
     this.#fields = fields
   }
 

@@ -118,6 +118,14 @@ t.test('every form of the version option, in app.route and the shorthands', asyn
   })
 })
 
+t.test('a field with a range makes its route a versioned one, as a contract does', async (t) => {
+  const { api } = createShop()
+  const app = await createApp(t, { api })
+  const user = Type.Object({ id: Type.Integer(), phone: api.field(Type.String(), { since: 'v3' }) })
+  app.get('/me', { schema: { response: { 200: user } } }, async () => ({ id: 1, phone: '5' }))
+  await assertBodies(t, app, { '/v1/me': '{"id":1}', '/v3/me': '{"id":1,"phone":"5"}', '/me': 404 })
+})
+
 t.test('a group has a range, which its routes and nested groups can replace', async (t) => {
   const app = await createApp(t, { api: createShop().api })
   app.register(
