@@ -19,7 +19,7 @@ const MAX_VALUES = 1_000_000
  * the models of the inner ones. The result is for the same writer, in place of the model.
  */
 export async function loadOutput(
-  writer: LoadingWriter,
+  writer: Pick<LoadingWriter, 'loads' | 'defer'>,
   model: unknown,
   context: MapContext
 ): Promise<unknown> {
@@ -35,11 +35,19 @@ export async function loadOutput(
     return Object.assign(explained, { cause: error })
   }
 
+  function assertAwaited(deferred: Deferred): void {
+    if (!(deferred.value instanceof Promise)) return
+    deferred.value.catch(() => {})
+    throw invalid(deferred, 'is a promise: await the model')
+  }
+
   let level: Deferred[] = []
   const prepared = writer.defer(model, level)
   let count = level.length
   for (let depth = 1; level.length > 0; depth++) {
+    level.forEach(assertAwaited)
     await runLevel(level, context, explain)
+
     const next: Deferred[] = []
     for (const deferred of level) {
       if (deferred.walk !== undefined) deferred.value = deferred.walk(deferred.value, next)

@@ -215,6 +215,15 @@ t.test('a map that throws or gives a promise is an error that names the contract
   })
 })
 
+t.test('a model that was not awaited is an error, and is not loaded', async (t) => {
+  const { Order, calls } = defineOrders()
+  await t.rejects(Order.renderAsync('v1', Promise.resolve(orderOf(1))), {
+    code: 'LNK_INVALID_REPLY',
+    message: /is a promise/
+  })
+  t.strictSame(calls, [])
+})
+
 t.test('cyclic data is an error, and ends quickly where it branches', async (t) => {
   const api = defineApi({ versions: ['v1'] })
   const Node = api.output('Node')
