@@ -8,6 +8,8 @@ import { BrokenConstraint, Conflict } from './writes.js'
 export type ConstraintKind =
   'unique' | 'foreign-key' | 'referenced' | 'not-null' | 'check' | 'exclusion'
 
+const RECORDED_KIND = Symbol.for('fastify-laniakea.constraint')
+
 interface DriverError {
   code?: unknown
   errno?: unknown
@@ -16,8 +18,6 @@ interface DriverError {
   message?: unknown
   [RECORDED_KIND]?: ConstraintKind | undefined
 }
-
-const RECORDED_KIND = Symbol.for('fastify-laniakea.constraint')
 
 const POSTGRES_KINDS = new Map<unknown, ConstraintKind>([
   ['23001', 'referenced'],

@@ -267,7 +267,7 @@ eachDatabase(t, async (t, database) => {
   })
 
   await t.test(
-    'writes keep their fixed values, can include relations, and blame a value that does not fit',
+    'writes keep their fixed values, can include relations, and refuse a value that does not fit',
     async (t) => {
       const { profile } = defineRepositories()({
         profile: {

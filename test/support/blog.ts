@@ -20,6 +20,24 @@ const TYPES = {
   }
 }
 
+const TIMESTAMP_COLUMNS = ['posted', 'joined']
+
+function toStoredValue(dialect, column, value) {
+  if (dialect === 'sqlite' && typeof value === 'boolean') return Number(value)
+  if (dialect === 'mysql' && TIMESTAMP_COLUMNS.includes(column)) {
+    return value?.replace('T', ' ').replace('Z', '') ?? null
+  }
+  return value
+}
+
+function toStoredRow(dialect, row) {
+  const entries = Object.entries(row).map(([column, value]) => [
+    column,
+    toStoredValue(dialect, column, value)
+  ])
+  return Object.fromEntries(entries)
+}
+
 /** Creates a blog's tables and fills them. Timestamps are given as RFC 3339 in UTC. */
 export async function createBlog({ db, dialect }, data = {}) {
   const { timestamp, double, uuid, serial } = TYPES[dialect]
@@ -34,21 +52,8 @@ export async function createBlog({ db, dialect }, data = {}) {
   }
   for (const [name, columns] of Object.entries(tables)) {
     await sql.raw(`create table ${name} (${columns})`).execute(db)
-    const rows = (data[name] ?? []).map((row) =>
-      Object.fromEntries(
-        Object.entries({ ...(name === 'post_tag' ? {} : { tenant: 1 }), ...row }).map(
-          ([key, value]) => {
-            if (typeof value === 'boolean' && dialect === 'sqlite') return [key, Number(value)]
-            return [
-              key,
-              ['posted', 'joined'].includes(key) && dialect === 'mysql'
-                ? (value?.replace('T', ' ').replace('Z', '') ?? null)
-                : value
-            ]
-          }
-        )
-      )
-    )
+    const defaults = name === 'post_tag' ? {} : { tenant: 1 }
+    const rows = (data[name] ?? []).map((row) => toStoredRow(dialect, { ...defaults, ...row }))
     if (rows.length > 0) await db.insertInto(name).values(rows).execute()
   }
 }

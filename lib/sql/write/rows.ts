@@ -18,8 +18,6 @@ import { asOneWrite, atomically, inTransaction, lockDatabase } from './transacti
 import { identifyingColumns } from './unique-indexes.js'
 import { encodeChanges, type Values } from './values.js'
 
-export { keyNotFound } from './keys.js'
-
 const NO_VALUES: Values = { rows: [], columns: [] }
 
 export async function findRow(

@@ -75,8 +75,9 @@ async function encodeRows(
       const value = row[name]
       const encoder = value === undefined ? null : callersEncoder(name)
       if (encoder === null) delete row[name]
-      else if (encoder !== encodeUntyped || !isNumberOrPlainText(value))
+      else if (encoder !== encodeUntyped || !isNumberOrPlainText(value)) {
         put(row, name, value, encoder)
+      }
     }
     for (const [name, value] of fixedEntries) put(row, name, value, encoderOf(table, name))
     return row

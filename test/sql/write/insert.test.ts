@@ -183,8 +183,9 @@ eachDatabase(
       const intruding = {
         transformQuery: ({ node }) => node,
         async transformResult({ result }) {
-          if (result.insertId !== undefined && intruders++ === 0)
+          if (result.insertId !== undefined && intruders++ === 0) {
             await entries.create({ name: 'x' })
+          }
           return result
         }
       }

@@ -191,8 +191,9 @@ eachDatabase(
           await posts.using(transaction).sync(id, 'tags', [1, 2])
           return id
         })
-      for (const id of await Promise.all(times(20, createLinked)))
+      for (const id of await Promise.all(times(20, createLinked))) {
         t.strictSame(await linksOf(id), [1, 2])
+      }
     })
 
     await t.test('text and bigint keys are linked exactly, under plugins too', async (t) => {

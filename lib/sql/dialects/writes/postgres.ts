@@ -99,8 +99,9 @@ export const postgresWrites: WriteDialect = {
     return duplicated !== undefined && looseName(duplicated) === looseName(column)
   },
   isUnfitKey(error, key) {
-    if (!postgres.isValueError(error) || postgres.refusedParameter(error) === undefined)
+    if (!postgres.isValueError(error) || postgres.refusedParameter(error) === undefined) {
       return false
+    }
     const { code = '', message = '' } = driverError(error)
     return UNENCODABLE.has(code) ? /\P{ASCII}/u.test(key) : message.includes(`"${key}"`)
   },
