@@ -4,7 +4,7 @@ import {
   isObject,
   type SchemaObject
 } from '../contracts/schema/json-schema.js'
-import type { Issue } from '../contracts/schema/validator.js'
+import type { Issue } from '../contracts/schema/issues.js'
 import { printExactly } from '../lock/compare/mismatches.js'
 import { isStandIn } from './stand-ins.js'
 import type { Subject } from './subject.js'

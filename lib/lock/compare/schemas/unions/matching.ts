@@ -45,7 +45,7 @@ export function matchBranches(
     const possible = ofType.filter((expected) => !areDisjoint(sent, expected))
     const parts = maySplit && possible.length > 1 ? splitByTag(sent, possible) : undefined
     if (parts !== undefined) return parts.flatMap((part) => match(part, false))
-    return [chooseAmong(comparison, sent, possible)]
+    return [chooseAmong(comparison, sent, ofType)]
   }
 
   return sentBranches.flatMap((sent) => match(sent, true))
@@ -66,8 +66,19 @@ function createUneditedFinder({
     others.find((other) => textOf(other) === textOf(sent))
 }
 
-function chooseAmong(comparison: Comparison, sent: Branch, possible: Branch[]): Match {
-  const candidates = possible
+function chooseAmong(comparison: Comparison, sent: Branch, branches: Branch[]): Match {
+  const possible = branches.filter((branch) => !areDisjoint(sent, branch))
+  const [best] = rank(comparison, sent, possible)
+  if (best === undefined) return { sent, expected: undefined, findings: [] }
+  if (comparison.side === 'request' || isBreaking(best)) return best
+
+  const lookalikes = branches.filter((branch) => hasRequiredFieldsOf(sent, branch))
+  return rank(comparison, sent, lookalikes).find((other) => expectsOtherwise(other, best)) ?? best
+}
+
+/** The mildest verdict comes first, since a value only has to fit one branch. Then the most similar. */
+function rank(comparison: Comparison, sent: Branch, branches: Branch[]): Candidate[] {
+  const candidates = branches
     .map((expected) => ({ expected, unshared: countUnsharedFields(sent, expected) }))
     .sort((a, b) => a.unshared - b.unshared)
     .slice(0, MAX_CANDIDATES)
@@ -76,17 +87,12 @@ function chooseAmong(comparison: Comparison, sent: Branch, possible: Branch[]): 
       return { sent, expected, unshared, findings: comparison.preview(before, after).findings }
     })
 
-  // The mildest verdict wins, since a value only has to fit one branch. Then the most similar does.
-  candidates.sort(
+  return candidates.sort(
     (a, b) =>
       worstWeightOf(a) - worstWeightOf(b) ||
       a.unshared - b.unshared ||
       distanceOf(a) - distanceOf(b)
   )
-  const [best, ...others] = candidates
-  if (best === undefined) return { sent, expected: undefined, findings: [] }
-  if (comparison.side === 'request' || isBreaking(best)) return best
-  return others.find((other) => expectsOtherwise(other, best)) ?? best
 }
 
 /**
@@ -94,7 +100,6 @@ function chooseAmong(comparison: Comparison, sent: Branch, possible: Branch[]): 
  * client that also knows `{ name, weight: integer }` reads `weight`, and expects an integer.
  */
 function expectsOtherwise(other: Candidate, best: Candidate): boolean {
-  if (!hasRequiredFieldsOf(other.sent, other.expected)) return false
   const newFields = best.findings.filter(isAddition).map(({ field = '' }) => field)
 
   return other.findings.some(({ severity, kind, field = '' }) => {

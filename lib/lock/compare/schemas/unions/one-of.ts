@@ -22,7 +22,14 @@ export function compareOneOfs(
   after: ResolvedSchema,
   matches: readonly Match[]
 ): Finding[] {
-  if (!hasNewOverlap(comparison, before, after, matches)) return []
+  const oldOverlaps = overlapsOf(before)
+  const overlaps = overlapsOf(after)
+  // Where one oneOf is an option of another, a value that fits two inside may pass outside.
+  const isTangled = overlaps.length > 0 && [before, after].some(hasOverlapInsideOption)
+  if (!hasNewOverlap(comparison, oldOverlaps, overlaps, matches) && !isTangled) {
+    if (overlaps.length >= oldOverlaps.length) return []
+    return [finding('compatible', 'union', 'has fewer branches of oneOf that may overlap')]
+  }
 
   const refused = after.oneOfs
     .filter(({ isUnavoidable }) => isUnavoidable)
@@ -57,11 +64,10 @@ function findRefused(comparison: Comparison, before: ResolvedSchema, options: Op
 
 function hasNewOverlap(
   comparison: Comparison,
-  before: ResolvedSchema,
-  after: ResolvedSchema,
+  oldOverlaps: readonly Overlap[],
+  overlaps: readonly Overlap[],
   matches: readonly Match[]
 ): boolean {
-  const overlaps = overlapsOf(after)
   if (overlaps.length === 0) return false
 
   // A branch that allows no more than it did overlaps no more than it did.
@@ -75,7 +81,7 @@ function hasNewOverlap(
       .sort()
       .join(' ')
 
-  const known = new Set(overlapsOf(before).map(keyOf))
+  const known = new Set(oldOverlaps.map(keyOf))
   return overlaps
     .map((overlap) => overlap.map((item) => oldBranches.get(item) ?? item))
     .some((overlap) => !known.has(keyOf(overlap)))
@@ -89,6 +95,11 @@ function mayBeWider(comparison: Comparison, before: Branch, after: Branch): bool
       severity === 'compatible' && (kind !== 'existence' || wasRefused === true)
   )
   return isWider || !isComplete
+}
+
+function hasOverlapInsideOption({ oneOfs, resolver }: ResolvedSchema): boolean {
+  const options = oneOfs.flatMap((oneOf) => oneOf.options)
+  return options.some((option) => overlapsOf(resolver.resolve([option])).length > 0)
 }
 
 function overlapsOf(schema: ResolvedSchema): Overlap[] {

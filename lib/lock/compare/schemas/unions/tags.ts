@@ -32,11 +32,14 @@ export function areDisjoint(first: Branch, second: Branch): boolean {
 /** Splits an object with `kind: 'a' | 'b'` into one for each kind, if the candidates differ by it. */
 export function splitByTag(branch: Branch, candidates: readonly Branch[]): Branch[] | undefined {
   for (const [name, literals] of tagsOf(branch)) {
+    const declaring = candidates.filter((other) => fieldsOf(other).has(name))
+    if (declaring.length < 2) continue
+
     const parts = [...literals.values()].map((value) => {
       const oneKind = { properties: { [name]: { const: value } } }
       return branch.resolver.branch('object', [...branch.schemas, oneKind])
     })
-    const tellsApart = parts.some((part) => candidates.some((other) => areDisjoint(part, other)))
+    const tellsApart = parts.some((part) => declaring.some((other) => areDisjoint(part, other)))
     if (tellsApart) return parts
   }
   return undefined

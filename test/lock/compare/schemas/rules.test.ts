@@ -12,7 +12,7 @@ import {
   ref,
   text,
   worst
-} from '../documents.js'
+} from '../../documents.js'
 
 const [B, W, C] = ['breaking', 'warning', 'compatible']
 const card = object({ kind: { const: 'card' }, number: text }, ['kind', 'number'])
