@@ -1,7 +1,7 @@
 import type { TSchema } from '@sinclair/typebox'
 import { findContract, type Contract, type Intercept } from '../contracts/contract.js'
 import { toPointer } from '../contracts/schema/json-schema.js'
-import { createIssue, Refusal } from '../contracts/schema/validator.js'
+import { createIssue, Refusal } from '../contracts/schema/issues.js'
 import type { Api } from '../../types/api.js'
 import type { Input, Output } from '../../types/contracts.js'
 import type { Values } from './kinds/kind.js'

@@ -1,6 +1,6 @@
 import { Type, type TSchema } from '@sinclair/typebox'
 import { fromPointer } from '../contracts/schema/json-schema.js'
-import { Refusal } from '../contracts/schema/validator.js'
+import { Refusal } from '../contracts/schema/issues.js'
 import { InvalidSettingDefinition, UnknownSetting } from '../errors/settings.js'
 import type { SettingPath } from './declaration.js'
 import type { Accepted, Checks, Declaration, Kind, Values } from './kinds/kind.js'

@@ -6,7 +6,7 @@ import { defineSettings, setting, type SettingsValues } from '../../lib/settings
 
 type Equal<A, B> =
   (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
-declare function expectTrue<_ extends true>(): void
+declare function expectTrue<Holds extends true>(): Holds
 
 const api = defineApi({ versions: ['v1'] })
 const Range = Type.Object({ from: Type.Number(), to: Type.Optional(Type.Number()) })

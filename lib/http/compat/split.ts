@@ -1,19 +1,11 @@
 import type { Site } from '../../contracts/compiler.js'
 import { findContract, type Direction } from '../../contracts/contract.js'
-import type { Walk } from '../../contracts/load/deferred.js'
+import type { Mapper } from '../../contracts/mapper.js'
 import type { JsonSchema } from '../../contracts/schema/json-schema.js'
 import { firstContractIn } from '../../contracts/schema/references.js'
 import type { Version } from '../../versions/versions.js'
-import type { MapContext } from '../../../types/contracts.js'
 import type { Route, Runtime } from '../runtime.js'
 import { inlineContracts, isPlainSchema, type PlainSchema } from './inline.js'
-
-/** Runs the steps of the contracts in a schema, and checks nothing. */
-export interface Mapper {
-  map(value: unknown, context: MapContext): unknown
-  readonly loads: boolean
-  readonly defer?: Walk
-}
 
 /** A schema in one version, split into what the app's compiler does and what the plugin does. */
 export interface SplitSchema {
@@ -39,8 +31,9 @@ export function splitSchema(
   schema: unknown,
   use: Use
 ): SplitSchema {
-  if (!holdsContract(schema, route))
+  if (!holdsContract(schema, route)) {
     return { plain: { schema, shared: undefined }, mapper: undefined }
+  }
 
   const { version, direction, site } = use
   const definition = findContract(schema)?.definitions.get(version)
@@ -49,13 +42,16 @@ export function splitSchema(
     const { source, steps } = definition
     const map: Mapper['map'] = (start, context) =>
       steps.reduce((value, step) => step(value, context), start)
-    return { plain: { schema: source, shared: undefined }, mapper: { map, loads: false } }
+    return {
+      plain: { schema: source, shared: undefined },
+      mapper: { map, loads: false, defer: (value) => value }
+    }
   }
 
   const isKnownToApp = (id: string): boolean => route.scope.getSchema(id) !== undefined
   return {
     plain: inlineContracts(schema, { version, shared: route.shared, isKnownToApp }),
-    mapper: (runtime.api.compiler as any).mapper?.(schema as JsonSchema, version, direction, site) // PENDING
+    mapper: runtime.api.compiler.mapper(schema as JsonSchema, version, direction, site)
   }
 }
 

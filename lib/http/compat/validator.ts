@@ -1,5 +1,6 @@
+import type { Mapper } from '../../contracts/mapper.js'
 import { isObject } from '../../contracts/schema/json-schema.js'
-import { Refusal } from '../../contracts/schema/validator.js'
+import { Refusal } from '../../contracts/schema/issues.js'
 import type { PartHolder } from '../internals.js'
 import type { RequestState } from '../request-state.js'
 import { loadBeforeHandlers } from '../requests/loads.js'
@@ -13,7 +14,6 @@ import {
   type ValidationResult
 } from '../requests/part-validator.js'
 import { withoutKey, withSpellings } from '../requests/read-part.js'
-import type { Mapper } from './split.js'
 
 /** What a compiler of Fastify or of the app gives. */
 export interface AppValidate {

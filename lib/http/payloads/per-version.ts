@@ -1,7 +1,9 @@
 import { VersionNotKnown } from '../../errors/core.js'
+import { UnsupportedSchema } from '../../errors/schemas.js'
 import type { Version } from '../../versions/versions.js'
 import type { RequestState } from '../request-state.js'
 import type { Route, Runtime } from '../runtime.js'
+import { isCompat } from './options.js'
 
 /** Gives what was compiled for a request's version. Without a request, all versions must agree. */
 export type PerVersion<Compiled> = (state: RequestState | undefined) => Compiled
@@ -22,7 +24,7 @@ export function compilePerVersion<Compiled>(
   let differsByVersion = false
   runtime.whenReady(() => {
     for (const version of servedVersions(route)) {
-      const compiled = compile(version)
+      const compiled = explainingCompat(runtime, version, compile)
       differsByVersion ||= newest !== undefined && compiled !== newest
       byIndex[version.index] = compiled
       newest = compiled
@@ -38,6 +40,23 @@ export function compilePerVersion<Compiled>(
     }
     // An error reply can be due in a version that the route does not have.
     return state === undefined ? newest : (byIndex[state.served.index] ?? newest)
+  }
+}
+
+/** A schema that worked until a version was added would otherwise be refused without a visible reason. */
+function explainingCompat<Compiled>(
+  runtime: Runtime,
+  version: Version,
+  compile: (version: Version) => Compiled
+): Compiled {
+  try {
+    return compile(version)
+  } catch (error) {
+    const isOutsideCompat = runtime.payloads.hasCompat && !isCompat(runtime, version)
+    if (isOutsideCompat && error instanceof UnsupportedSchema) {
+      error.message += `. The route also serves ${version.name}, which is outside compat`
+    }
+    throw error
   }
 }
 

@@ -1,6 +1,7 @@
 import type { Site } from '../../contracts/compiler.js'
-import { loadOutput, type LoadingWriter } from '../../contracts/load/output.js'
+import { loadOutput } from '../../contracts/load/output.js'
 import type { JsonSchema } from '../../contracts/schema/json-schema.js'
+import { selectFields, type FieldSelection } from '../../contracts/write/selection.js'
 import { warnOfShortReplySchema } from '../../errors/payloads.js'
 import type { Version } from '../../versions/versions.js'
 import type { MapContext } from '../../../types/contracts.js'
@@ -34,7 +35,6 @@ export class ReplyCompiler {
   readonly #app: AppCompilers
   readonly #definition: ReplyDefinition
   readonly #schema: unknown
-  readonly #holdsContract: boolean
   readonly #site: Site
   /** Versions that write alike must share a `ReplyWriter`, so that `reply.serialize` needs no version. */
   readonly #writers = new Map<unknown, ReplyWriter>()
@@ -46,9 +46,9 @@ export class ReplyCompiler {
     this.#route = route
     this.#app = app
     this.#definition = definition
-    this.#holdsContract = holdsContract(expanded, route)
     // Fastify ignores a short form and sends every field, which clients may rely on by now.
-    this.#schema = this.#holdsContract ? expanded : definition.schema
+    const isIgnored = expanded !== definition.schema && !holdsContract(expanded, route)
+    this.#schema = isIgnored ? definition.schema : expanded
     const owner = `The ${definition.httpStatus ?? ''} reply schema of ${route.label}`
     this.#site = { owner, shared: route.shared }
   }
@@ -76,10 +76,14 @@ export class ReplyCompiler {
     }))
   }
 
+  get #holdsContract(): boolean {
+    return holdsContract(this.#schema, this.#route)
+  }
+
   #compileWriter(version: Version): ReplyWriter {
     const isShortForm = expandShortForm(this.#schema) !== this.#schema
     const schema = isShortForm ? ANY_VALUE : (this.#schema as JsonSchema)
-    const write: LoadingWriter = this.#runtime.api.compiler.writer(schema, version, this.#site)
+    const write = this.#runtime.api.compiler.writer(schema, version, this.#site)
     return this.#share(write, () => {
       if (isShortForm && !this.#route.isGenerated) warnOfShortReplySchema(this.#site.owner)
       return {
@@ -109,14 +113,24 @@ export class ReplyCompiler {
     })
     const serialize = this.#compileWithApp(plain)
     const toWire: ReplyWriter['toWire'] = mapper?.map ?? ((model) => model)
+    const write: ReplyWriter['write'] = (model, context) => {
+      const text = serialize(toWire(model, context))
+      const { fields } = context as { fields?: FieldSelection }
+      return fields === undefined ? text : this.#keepSelected(text, fields, version)
+    }
     return {
-      write: (model, context) => serialize(toWire(model, context)),
+      write,
       toWire,
-      load: mapper?.loads
-        ? (model, context) => loadOutput(mapper as never, model, context)
-        : undefined, // PENDING
+      load: mapper?.loads ? (model, context) => loadOutput(mapper, model, context) : undefined,
       options: this.#compileOptions(version)
     }
+  }
+
+  /** Applies a resource's `?fields=`, of which the app's serializer knows nothing. */
+  #keepSelected(text: string, fields: FieldSelection, version: Version): string {
+    const { compiler } = this.#runtime.api
+    const shape = compiler.shape(this.#schema as JsonSchema, version, 'output', this.#site)
+    return JSON.stringify(selectFields(JSON.parse(text), shape, fields))
   }
 
   #compileWithApp(plain: PlainSchema): Serialize {

@@ -60,11 +60,7 @@ export class RouteSerializers {
     const entries = replyEntries(route.options.schema)
     if (entries.size === 0) return undefined
 
-    const sendsModels = [...entries].some(
-      ([status, entry]) =>
-        /^(2|default)/.test(status) &&
-        schemasIn(entry).some((schema) => holdsContract(schema, route))
-    )
+    let sendsModels: boolean | undefined
     const replies = this.#replies
     const simpleStatuses = this.#simpleStatuses
     const hasCustomSerializer = customSerializerTest()
@@ -85,6 +81,8 @@ export class RouteSerializers {
           payload
         )
       }
+      // A success without a schema would send a model as it is, with fields that no version shows.
+      sendsModels ??= hasOutputForSuccess(route)
       const mayBeModel = sendsModels && statusCode < 300 && !hasNoBody(statusCode)
       if (mayBeModel && !isCompat(runtime, state.served)) {
         return done(new UndeclaredReply(route.label, `${statusCode} ${mediaType}`.trim()))
@@ -137,6 +135,14 @@ export class RouteSerializers {
       return writerFor(state).write(model, state ?? { version: versions.current.name })
     })
   }
+}
+
+function hasOutputForSuccess(route: Route): boolean {
+  const successes = [...replyEntries(route.options.schema)].filter(([status]) =>
+    /^(2|default)/.test(status)
+  )
+  const schemas = successes.flatMap(([, entry]) => schemasIn(entry))
+  return schemas.some((schema) => holdsContract(schema, route))
 }
 
 function keyOf(status: string | undefined, contentType = ''): string {

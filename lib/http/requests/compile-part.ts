@@ -71,11 +71,21 @@ export class PartCompiler {
   warnOfDefaults(version: Version): void {
     const isPatch = this.part === 'body' && this.#route.methods.includes('PATCH')
     if (!isPatch || this.#hasWarned || isLibrarySchema(this.#schema) || this.belongsToApp) return
-    const { compiler } = this.#runtime.api
-    const path = (compiler as any).filledDefault?.(this.#schema as JsonSchema, version, this.#site) // PENDING
+    const path = this.#findFilledDefault(version)
     if (path === undefined) return
     this.#hasWarned = true
     warnOfPatchDefault(this.#route.label, path)
+  }
+
+  #findFilledDefault(version: Version): string | undefined {
+    const { compiler } = this.#runtime.api
+    try {
+      return compiler.filledDefault(this.#schema as JsonSchema, version, this.#site)
+    } catch (error) {
+      // Under compat, the app's compiler may read a schema that the plugin cannot.
+      if (isCompat(this.#runtime, version)) return undefined
+      throw error
+    }
   }
 
   #compileReader(version: Version): PartValidator {
@@ -86,7 +96,7 @@ export class PartCompiler {
       versionParameter: selector.options.query,
       allIssues: validationOf(this.#runtime, version).issues === 'all'
     })
-    return createReaderValidator(this.part, read, (reader as any).loads) // PENDING
+    return createReaderValidator(this.part, read, reader.loads)
   }
 
   #compileCompat(version: Version): PartValidator {

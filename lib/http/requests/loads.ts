@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest, HookHandlerDoneFunction } from 'fastify'
 import { loadInput } from '../../contracts/load/input.js'
-import { Refusal } from '../../contracts/schema/validator.js'
+import { Refusal } from '../../contracts/schema/issues.js'
 import { ensureFirstPreHandler } from '../internals.js'
 import { validationOf } from '../payloads/options.js'
 import { limitIssues } from '../replies/errors/size.js'

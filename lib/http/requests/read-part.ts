@@ -1,6 +1,6 @@
 import type { Reader } from '../../contracts/read/reader.js'
 import { isObject } from '../../contracts/schema/json-schema.js'
-import { Refusal } from '../../contracts/schema/validator.js'
+import { Refusal } from '../../contracts/schema/issues.js'
 import type { MapContext } from '../../../types/contracts.js'
 import type { RequestPart } from './part-validator.js'
 
@@ -32,8 +32,8 @@ export function createPartReader(
   const reader: PartSource = options.allIssues
     ? {
         fields: compiled.fields,
-        read: (value, context, isText) => (compiled as any).read(value, context, isText, true)
-      } // PENDING
+        read: (value, context, isText) => compiled.read(value, context, isText, true)
+      }
     : compiled
   if (part === 'querystring') return queryReader(reader, options.versionParameter)
   if (part === 'params') return paramsReader(reader, options.isContract)

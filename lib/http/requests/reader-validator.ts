@@ -1,4 +1,4 @@
-import { Refusal } from '../../contracts/schema/validator.js'
+import { Refusal } from '../../contracts/schema/issues.js'
 import { limitIssues } from '../replies/errors/size.js'
 import { explainContentType } from './content-type.js'
 import { loadBeforeHandlers } from './loads.js'

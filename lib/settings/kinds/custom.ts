@@ -81,8 +81,9 @@ function assertComplete(options: CustomKindOptions): void {
   if (!Array.isArray(keys) || keys.length === 0 || !keys.every(isKey)) {
     refuseDeclaration('custom', 'keys must list one or more names')
   }
-  if (options.toStored === undefined)
+  if (options.toStored === undefined) {
     refuseDeclaration('custom', 'keys needs toStored and fromStored')
+  }
 }
 
 function defaultFactory(given: unknown): () => unknown {

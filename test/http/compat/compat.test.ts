@@ -2,10 +2,13 @@ import { Type } from '@sinclair/typebox'
 import { TypeBoxValidatorCompiler } from '@fastify/type-provider-typebox'
 import Fastify from 'fastify'
 import { serializerCompiler, validatorCompiler } from 'fastify-type-provider-zod'
+import { sql } from 'kysely'
 import t from 'tap'
 import { z } from 'zod'
 import laniakea, { defineApi } from '../../../index.js'
+import { defineRepositories, defineResource } from '../../../lib/resources/index.js'
 import { createApp } from '../../support/app.js'
+import { connect } from '../../support/databases.js'
 import { assertSame, createPair } from './support.js'
 
 const object = (properties, keywords = {}) => ({ type: 'object', properties, ...keywords })
@@ -306,4 +309,44 @@ t.test('a range with an unknown version fails the boot', async (t) => {
       message: /^compat names/
     }
   )
+})
+
+t.test(
+  'a schema that a version outside compat refuses fails the boot, which names that version',
+  async (t) => {
+    const { app } = await createCompatApp(t)
+    app.get(
+      '/pots',
+      { version: true, schema: { querystring: object({ n: { ...INTEGER, default: '10' } }) } },
+      echo
+    )
+    await t.rejects(app.ready(), {
+      code: 'LNK_UNSUPPORTED_SCHEMA',
+      message: /serves v2, which is outside compat/
+    })
+  }
+)
+
+t.test('a resource reads its query, and sends the fields that are asked for', async (t) => {
+  const { api, app } = await createCompatApp(t)
+  const db = connect('sqlite::memory:')
+  t.teardown(() => db.destroy())
+  await sql`create table pot as select 1 as id, 'fern' as name union select 2, 'ivy'`.execute(db)
+  const repository = defineRepositories()({ pot: { key: 'id' } }).pot
+  const output = api
+    .output('Pot')
+    .version('v1', { schema: object({ id: INTEGER, name: TEXT }, { required: ['id', 'name'] }) })
+  const Pots = defineResource(api, 'Pots', {
+    repository,
+    output,
+    database: () => db,
+    fields: true
+  }).version('v1', {})
+  app.get('/pots', { schema: Pots.schemas.page }, (request) => request.resolve(Pots).page())
+  t.same((await app.inject('/v1/pots?count=1')).json().data, [{ id: 1, name: 'fern' }])
+  t.same((await app.inject('/v1/pots?fields=name')).json().data, [
+    { name: 'fern' },
+    { name: 'ivy' }
+  ])
+  t.equal((await app.inject('/v1/pots?colour=red')).statusCode, 400)
 })

@@ -16,6 +16,7 @@ function createOwnAjv() {
 
 const APPS = {
   "Fastify's defaults": {},
+  'maps that change nothing': { map: (value) => value },
   "the app's ajv and serializerOpts": {
     server: () => ({
       ajv: { customOptions: { coerceTypes: false, removeAdditional: 'all', allErrors: true } },
@@ -107,7 +108,9 @@ function toInjection(routeIndex, caseIndex, { id, query, headers, contentType, b
 }
 
 let seed = 0
-for (const [name, { server = () => ({}), setUp = (_app) => {} }] of Object.entries(APPS)) {
+for (const [name, { server = () => ({}), setUp = (_app) => {}, map = undefined }] of Object.entries(
+  APPS
+)) {
   t.test(`generated routes answer as on plain Fastify, with ${name}`, async (t) => {
     const routes = fc.sample(route, {
       seed: ++seed + Number(process.env.COMPAT_SEED ?? 0),
@@ -121,7 +124,7 @@ for (const [name, { server = () => ({}), setUp = (_app) => {} }] of Object.entri
         routes.forEach((generated, index) => declareRoute(app, index, generated, contracts))
       },
       // A header schema may remove any header, but the request's id is read before that.
-      { server: () => ({ ...server(), requestIdHeader: 'request-id' }) }
+      { map, server: () => ({ ...server(), requestIdHeader: 'request-id' }) }
     )
 
     const statuses = new Set()

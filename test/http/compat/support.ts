@@ -10,7 +10,7 @@ const OUR_HEADERS = ['api-version', 'vary', 'date']
 export async function createPair(
   t,
   declare,
-  { server = () => ({}), versions = ['v1', 'v2'] } = {}
+  { server = () => ({}), versions = ['v1', 'v2'], map = undefined } = {}
 ) {
   const plain = Fastify(server())
   const ours = Fastify(server())
@@ -24,8 +24,8 @@ export async function createPair(
   })
   let count = 0
   const contracts = {
-    input: (schema) => api.input(`Input${count++}`).version('v1', { schema }),
-    output: (schema) => api.output(`Output${count++}`).version('v1', { schema })
+    input: (schema) => api.input(`Input${count++}`).version('v1', { schema, map }),
+    output: (schema) => api.output(`Output${count++}`).version('v1', { schema, map })
   }
   const same = (schema) => schema
   await plain.register(async (scope) => declare(scope, { input: same, output: same }))

@@ -23,8 +23,9 @@ const bodies = {
   list: Type.Array(Type.Integer()),
   record: Type.Record(Type.String(), Type.Integer())
 }
-for (const [name, body] of Object.entries(bodies))
+for (const [name, body] of Object.entries(bodies)) {
   app.post(`/${name}`, { version: true, schema: { body } }, async () => 'ok')
+}
 const throwBody = async (request) => {
   throw Object.assign(new Error('Failed'), request.body)
 }

@@ -73,9 +73,13 @@ t.test("it holds for a resource's query", async (t) => {
   const { api, app } = await createStrictApp(t)
   const db = connect('sqlite::memory:')
   t.teardown(() => db.destroy())
-  const pots = defineRepositories()({ pot: { key: 'id' } }).pot.using(db)
+  const pots = defineRepositories()({ pot: { key: 'id' } }).pot
   const Pot = api.output('Pot').version('v1', { schema: Type.Object({ id: Type.Integer() }) })
-  const Pots = defineResource(api, 'Pots', { repository: pots, output: Pot }).version('v1', {})
+  const Pots = defineResource(api, 'Pots', {
+    repository: pots,
+    output: Pot,
+    database: () => db
+  }).version('v1', {})
   app.get('/list', { schema: Pots.schemas.page }, async (request) => request.resolve(Pots).page())
   t.equal((await app.inject('/v1/list?page=x')).statusCode, 400)
   const reply = await app.inject('/v2/list?page=x&count=x&colour=red')

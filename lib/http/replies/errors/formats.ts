@@ -1,5 +1,4 @@
 import { findContract } from '../../../contracts/contract.js'
-import type { LoadingWriter } from '../../../contracts/load/output.js'
 import type { JsonSchema } from '../../../contracts/schema/json-schema.js'
 import { InvalidOptions } from '../../../errors/core.js'
 import type { Version } from '../../../versions/versions.js'
@@ -40,7 +39,7 @@ export function errorWriterOf(runtime: Runtime, version: Version): ErrorWriter |
 
   const { compiler } = runtime.api
   const site = { owner: `errorFormats.${version.name}` }
-  const write: LoadingWriter = compiler.writer(schema, version, site)
+  const write = compiler.writer(schema, version, site)
   if (write.loads) {
     throw new InvalidOptions(
       `${site.owner} cannot use load, since an error is written at once. Put what it needs in the error's meta`
