@@ -7,8 +7,10 @@ import { readConfig, type Config } from './config.js'
 import { openDatabase } from './database/connect.js'
 import { invoiceRoutes } from './invoices/routes.js'
 import { refuseOtherEncodings } from './json-body.js'
+import { playlistRoutes } from './playlists/routes.js'
 import { productRoutes } from './products/routes.js'
 import { trackRoutes } from './tracks/routes.js'
+import { Announcer, createAnnouncer } from './webhooks.js'
 
 const DESCRIPTION =
   'A music store: the example application of fastify-laniakea. It has no authentication.'
@@ -23,6 +25,7 @@ export async function buildStore(config: Config = readConfig()): Promise<Fastify
     config.readDatabaseUrl === undefined ? db : openDatabase(config.readDatabaseUrl, config.prepare)
   app.laniakea.bind(Db, () => db)
   app.laniakea.bind(ReadDb, () => readDb)
+  app.laniakea.bind(Announcer, (request) => createAnnouncer(config, request.log))
   app.addHook('onClose', async () => {
     for (const open of new Set([db, readDb])) await open.destroy()
   })
@@ -39,6 +42,7 @@ export async function buildStore(config: Config = readConfig()): Promise<Fastify
   const health = { tags: ['Health'], summary: 'Check that the server runs' }
   app.get('/health', { schema: health }, async () => ({ status: 'ok' }))
   app.register(trackRoutes)
+  app.register(playlistRoutes, { apiVersion: { since: 'v2' } })
   app.register(invoiceRoutes, { apiVersion: { since: 'v2' } })
   app.register(productRoutes)
   app.register(accountRoutes)

@@ -1,3 +1,5 @@
+import { api } from './api.js'
+
 export interface Config {
   host: string
   port: number
@@ -8,6 +10,9 @@ export interface Config {
   prepare: boolean
   data: string | URL
   logLevel: string
+  /** Where events are sent, and in which version. */
+  webhookUrl: string | undefined
+  webhookVersion: string
 }
 
 /** An empty variable counts as not set. */
@@ -20,6 +25,12 @@ export function readConfig(env: NodeJS.ProcessEnv = process.env): Config {
   if (!['true', 'false', '1', '0'].includes(prepare)) {
     throw new Error(`DATABASE_PREPARE must be true or false, not "${prepare}"`)
   }
+  const webhookVersion = env.WEBHOOK_VERSION || 'v2'
+  if (!api.versions.some((version) => version === webhookVersion)) {
+    throw new Error(
+      `WEBHOOK_VERSION must be one of ${api.versions.join(', ')}, not "${webhookVersion}"`
+    )
+  }
   return {
     host: env.HOST || '127.0.0.1',
     port: Number(port),
@@ -27,6 +38,8 @@ export function readConfig(env: NodeJS.ProcessEnv = process.env): Config {
     readDatabaseUrl: env.DATABASE_READ_URL || undefined,
     prepare: prepare === 'true' || prepare === '1',
     data: env.STORE_DATA || new URL('sample.json', import.meta.url),
-    logLevel: env.LOG_LEVEL || 'warn'
+    logLevel: env.LOG_LEVEL || 'warn',
+    webhookUrl: env.WEBHOOK_URL || undefined,
+    webhookVersion
   }
 }

@@ -8,7 +8,7 @@ const NotUtf8 = createError(
   400
 )
 
-/** Fastify's own parser turns the letters of another encoding into U+FFFD, which would be stored in silence. */
+/** The store takes UTF-8 alone. Without this, the plugin would also read other encodings. */
 export function refuseOtherEncodings(app: FastifyInstance): void {
   const parse = app.getDefaultJsonParser('error', 'error')
   app.addContentTypeParser<Buffer>(

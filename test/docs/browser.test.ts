@@ -91,7 +91,11 @@ t.test(
 
     await page.goto(`${origin}/docs`)
     await operationAt('/v2/invoices').waitFor()
-    t.same(await page.locator('.topbar select option').allInnerTexts(), ['v2', 'v1 (deprecated)'])
+    t.same(await page.locator('.topbar select option').allInnerTexts(), [
+      'v3',
+      'v2',
+      'v1 (deprecated)'
+    ])
     const list = await run('/v2/tracks', async (row) => {
       await row('duration_ms[gte]').locator('input').fill('215000')
       await row('with').locator('select').selectOption(['album', 'category'])

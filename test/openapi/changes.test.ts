@@ -79,6 +79,24 @@ t.test("the app's own swagger document has them too", async (t) => {
   t.match(responses[200].headers, { 'x-total-count': { schema: { type: 'integer' } } })
 })
 
+t.test('swagger, which has one style for a query, gets a deep object as its fields', async (t) => {
+  const api = createApi()
+  const app = Fastify()
+  await app.register(swagger, { openapi: {} })
+  await app.register(laniakea, { api })
+  const schema = Type.Object({
+    ids: Type.Array(Type.Integer(), { style: 'form', explode: false }),
+    any: Type.Partial(Cents, { style: 'deepObject', explode: true })
+  })
+  const querystring = api.input('Query').version('v1', { schema })
+  app.get('/prices', { schema: { querystring } }, handler)
+  await app.ready()
+  t.match(app.swagger().paths['/v3/prices'].get.parameters, [
+    { name: 'ids', explode: false },
+    { name: 'any[cents]', required: false, schema: { type: 'integer' } }
+  ])
+})
+
 t.test('a webhook is listed in its versions, with the payload of each', async (t) => {
   const api = createApi()
   const app = await createApp(t, { api })

@@ -24,13 +24,23 @@ const ACCEPT = fc.oneof(
   fc.string({ maxLength: 30 })
 )
 
+// No schema can list the paths that `fields` takes. Every resource of the store has an id.
+const FIELDS = fc.constant(['id'])
+
+/** An object is sent in OpenAPI's deepObject style. */
+function toPairs([name, value]) {
+  if (typeof value !== 'object' || value === null || Array.isArray(value))
+    return [[name, String(value)]]
+  return Object.entries(value).map(([key, item]) => [`${name}[${key}]`, String(item)])
+}
+
 function requestsFor(document, path, method, { parameters = [], requestBody }, cursors) {
   const valuesIn = (place, requiredKeys) =>
     fc.record(
       Object.fromEntries(
         parameters
           .filter((parameter) => parameter.in === place && parameter.name !== 'cursor')
-          .map(({ name, schema }) => [name, fitting(document, schema)])
+          .map(({ name, schema }) => [name, name === 'fields' ? FIELDS : fitting(document, schema)])
       ),
       { requiredKeys }
     )
@@ -93,7 +103,7 @@ function requestsFor(document, path, method, { parameters = [], requestBody }, c
   return fc.oneof(valid, damaged).map(({ path: values, query, body, text, accept, isDamaged }) => ({
     isDamaged,
     method,
-    url: `${path.replace(/{(\w+)}/g, (_, name) => encodeURIComponent(values[name]))}?${new URLSearchParams(query.map(([name, value]) => [name, String(value)]))}`,
+    url: `${path.replace(/{(\w+)}/g, (_, name) => encodeURIComponent(values[name]))}?${new URLSearchParams(query.flatMap(toPairs))}`,
     headers: { accept, ...(schema === undefined ? {} : { 'content-type': 'application/json' }) },
     payload: text ?? JSON.stringify(body)
   }))
@@ -122,12 +132,17 @@ eachDatabase(t, async (t, { url }) => {
       })
     }
 
-    for (const version of ['v1', 'v2']) {
+    for (const version of ['v1', 'v2', 'v3']) {
       const document = app.laniakea.openapi(version)
-      const ajv = addFormats(new Ajv2020({ strict: false })).addSchema(document, 'document')
+      const createAjv = () =>
+        addFormats(new Ajv2020({ strict: false })).addSchema(document, 'document')
+      const forWholeReplies = createAjv()
+      // As the document says, `fields` can leave out a required field.
+      const forChosenFields = createAjv().removeKeyword('required')
       for (const [path, methods] of Object.entries(document.paths)) {
         for (const [method, operation] of Object.entries(methods)) {
           const statuses = new Set()
+          // v3 takes the bodies of v2, so it needs other ones: a known phone number is a 409.
           await fc.assert(
             fc.asyncProperty(
               requestsFor(document, path, method, operation, await cursorsOf(app, path, operation)),
@@ -145,12 +160,16 @@ eachDatabase(t, async (t, { url }) => {
                   )
                 }
 
+                if (statusCode === 204) return assert.ok('204' in operation.responses)
+
                 const status = [String(statusCode), `${String(statusCode)[0]}XX`, 'default'].find(
                   (key) => key in operation.responses
                 )
                 const {
                   $ref = `#${encodeURI(toPointer(['paths', path, method, 'responses', status]))}`
                 } = operation.responses[status]
+                const choosesFields = statusCode === 200 && /[?&]fields=[^&]/.test(request.url)
+                const ajv = choosesFields ? forChosenFields : forWholeReplies
                 const validate = ajv.getSchema(
                   `document${$ref}${toPointer(['content', reply.headers['content-type'].split(';')[0], 'schema'])}`
                 )
@@ -160,7 +179,7 @@ eachDatabase(t, async (t, { url }) => {
                 )
               }
             ),
-            { seed: SEED, numRuns: RUNS }
+            { seed: version === 'v3' ? SEED + 1 : SEED, numRuns: RUNS }
           )
           t.ok(
             statuses.has(400) && [...statuses].some((status) => status < 300 || status === 404),

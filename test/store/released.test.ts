@@ -42,14 +42,12 @@ eachDatabase(
     })
 
     await t.test('it numbers a new playlist after those that it had', async (t) => {
-      const { playlist_id: id } = await db
-        .insertInto('playlist')
-        .values({ name: 'New' })
-        .execute()
-        .then(() =>
-          db.selectFrom('playlist').selectAll().where('name', '=', 'New').executeTakeFirst()
-        )
-      t.equal(id, 3)
+      const reply = await app.inject({
+        method: 'POST',
+        url: '/playlists',
+        payload: { name: 'New' }
+      })
+      t.strictSame(reply.json(), { id: 3, name: 'New' })
     })
   },
   ['sqlite', 'postgres', 'mariadb']

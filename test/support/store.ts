@@ -5,8 +5,8 @@ import { readConfig } from '../../examples/store/config.js'
 import { setUpDatabase } from '../../examples/store/setup.js'
 
 /** The store on a database, with its sample or another data file, closed when the test ends. */
-export async function createStore(t, url, data = '') {
-  const config = readConfig({ DATABASE_URL: url, STORE_DATA: data, LOG_LEVEL: 'silent' })
+export async function createStore(t, url, data = '', env = {}) {
+  const config = readConfig({ DATABASE_URL: url, STORE_DATA: data, LOG_LEVEL: 'silent', ...env })
   await setUpDatabase(config)
   const app = await buildStore(config)
   t.teardown(() => app.close())

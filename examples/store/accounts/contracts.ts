@@ -14,6 +14,13 @@ const PhoneNumber = Type.String({
 })
 const Country = Type.Optional(Type.String({ pattern: '^[A-Za-z]{2}$', default: 'US' }))
 
+const ADA = {
+  phone_number: '+15555550100',
+  phone_country: 'US',
+  first_name: 'Ada',
+  last_name: 'Byron'
+}
+
 export const NewAccount = api
   .input<Omit<AccountRow, 'account_id' | 'settings'>>('NewAccount')
   .version('v2', {
@@ -42,14 +49,23 @@ export const NewAccount = api
       last_name: v1.surname
     })
   })
+  .example('ada', ADA, {
+    v1: { phone_number: '+15555550100', name: 'Ada', surname: 'Byron' },
+    v2: {
+      phone: { number: '+15555550100', country: 'us' },
+      first_name: 'Ada',
+      last_name: 'Byron'
+    }
+  })
 
-export const CreatedAccount = api
-  .output<AccountRow>('CreatedAccount')
-  .version('v1', {
-    schema: Type.Object({ created: Type.Literal(true), id: Id }),
-    map: (account) => ({ created: true as const, id: account.account_id })
-  })
-  .version('v2', {
-    schema: Type.Object({ phone: Type.String() }),
-    map: (account) => ({ phone: account.phone_number })
-  })
+// One schema serves every version: each field says which versions have it.
+export const CreatedAccount = api.output<AccountRow>('CreatedAccount').version('v1', {
+  schema: Type.Object({
+    created: api.field(Type.Literal(true), { until: 'v1' }),
+    id: api.field(Id, { until: 'v1' }),
+    phone: api.field(Type.String(), { since: 'v2' })
+  }),
+  map: (account) => ({ created: true, id: account.account_id, phone: account.phone_number })
+})
+
+CreatedAccount.example('ada', { ...ADA, account_id: 1, settings: null })

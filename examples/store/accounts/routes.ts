@@ -1,8 +1,8 @@
 import createError from '@fastify/error'
 import type { FastifyPluginAsyncTypebox } from '@fastify/type-provider-typebox'
 import { Type } from '@sinclair/typebox'
+import { constraintOf } from 'fastify-laniakea/sql'
 import { Db } from '../api.js'
-import { isDuplicate } from '../database/connect.js'
 import { repositories } from '../database/repositories.js'
 import { Id } from '../fields.js'
 import { CreatedAccount, NewAccount } from './contracts.js'
@@ -31,7 +31,7 @@ export const accountRoutes: FastifyPluginAsyncTypebox = async (app) => {
       const accounts = repositories.account.using(request.resolve(Db))
       // The unique index decides, so two requests at once cannot both succeed.
       const account = await accounts.create(request.body).catch((error: unknown) => {
-        throw isDuplicate(error) ? new KnownNumber() : error
+        throw constraintOf(error) === 'unique' ? new KnownNumber() : error
       })
       return reply.code(201).send(account)
     }

@@ -72,9 +72,3 @@ function mysqlOrMariadb(url: string): Dialect {
 function toRfc3339(text: string): string {
   return `${text.slice(0, 10)}T${text.slice(11, 19)}.${text.slice(20).padEnd(6, '0')}Z`
 }
-
-export function isDuplicate(error: unknown): boolean {
-  return ['SQLITE_CONSTRAINT_UNIQUE', '23505', 'ER_DUP_ENTRY'].includes(
-    String((error as { code?: unknown }).code)
-  )
-}

@@ -4,7 +4,18 @@ import type { Database } from './tables.js'
 export const repositories = defineRepositories<Database>()({
   artist: { key: 'artist_id', columns: ['name'] },
   genre: { key: 'genre_id', columns: ['name'] },
-  playlist: { key: 'playlist_id', columns: ['name'] },
+  playlist: {
+    key: 'playlist_id',
+    columns: ['name'],
+    relations: {
+      tracks: {
+        manyToMany: 'track',
+        through: 'playlist_track',
+        foreignKey: 'playlist_id',
+        otherKey: 'track_id'
+      }
+    }
+  },
   album: {
     key: 'album_id',
     columns: ['title'],

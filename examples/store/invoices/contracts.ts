@@ -22,3 +22,11 @@ export const Invoice = api.output<Row<typeof repositories.invoice>>('Invoice').v
     total_cents: toCents(invoice.total)
   })
 })
+
+Invoice.example('hilo', {
+  invoice_id: 1,
+  invoice_date: '2026-01-05T09:30:00.000000Z',
+  billing_state: 'HI',
+  billing_country: 'USA',
+  total: '1.98'
+})

@@ -1,16 +1,12 @@
 import { Type } from '@sinclair/typebox'
 import { defineResource, filtersFor } from 'fastify-laniakea/sql'
-import { api, ReadDb } from '../api.js'
+import { api, ReadDb, V3_LISTS } from '../api.js'
 import { repositories } from '../database/repositories.js'
 import { Invoice, Timestamp } from './contracts.js'
 
 const invoice = filtersFor(repositories.invoice)
 
-export const Invoices = defineResource(api, 'Invoices', {
-  repository: repositories.invoice,
-  output: Invoice,
-  database: ReadDb
-}).version('v2', {
+const invoicesV2 = {
   filters: {
     issued_at: invoice.operators('invoice_date', Timestamp),
     country: invoice.list('billing_country', Type.String())
@@ -21,4 +17,12 @@ export const Invoices = defineResource(api, 'Invoices', {
     state: 'billing_state',
     total_cents: { by: 'total', nulls: 'never' }
   }
+} as const
+
+export const Invoices = defineResource(api, 'Invoices', {
+  repository: repositories.invoice,
+  output: Invoice,
+  database: ReadDb
 })
+  .version('v2', invoicesV2)
+  .version('v3', { ...invoicesV2, ...V3_LISTS })

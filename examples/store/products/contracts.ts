@@ -23,6 +23,14 @@ export const NewProduct = api
     schema: Type.Object({ product_name: Name, product_price: Dollars }),
     migrate: (v1) => ({ name: v1.product_name, price: v1.product_price })
   })
+  .example(
+    'lamp',
+    { name: 'Lamp', cents: 1999 },
+    {
+      v1: { product_name: 'Lamp', product_price: 19.99 },
+      v2: { name: 'Lamp', price: 19.99 }
+    }
+  )
 
 export const Product = api
   .output<ProductRow>('Product')
@@ -42,3 +50,14 @@ export const Product = api
     }),
     map: (product) => ({ id: product.uuid, name: product.name, price: product.cents })
   })
+  .example('lamp', {
+    product_id: 7,
+    uuid: '0b9d3c4e-6f1a-4c57-9d0e-2a8b7c6d5e4f',
+    name: 'Lamp',
+    cents: 1999
+  })
+
+export const ProductCreated = api.webhook('product.created', Product, {
+  version: { since: 'v2' },
+  summary: 'A product was created'
+})

@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto'
 import type { FastifyPluginAsyncTypebox } from '@fastify/type-provider-typebox'
 import { api, Db } from '../api.js'
 import { repositories } from '../database/repositories.js'
-import { NewProduct, Product } from './contracts.js'
+import { Announcer } from '../webhooks.js'
+import { NewProduct, Product, ProductCreated } from './contracts.js'
 import { Products } from './resource.js'
 
 /** The column by which clients know a product. */
@@ -48,6 +49,8 @@ export const productRoutes: FastifyPluginAsyncTypebox = async (app) => {
     async handler(request, reply) {
       const products = repositories.product.using(request.resolve(Db))
       const product = await products.create({ uuid: randomUUID(), ...request.body })
+      const announce = request.resolve(Announcer)
+      announce(ProductCreated, product)
       const id = product[request.resolve(PublicId)]
       const location = request.urlFor('getProduct', { id })
       return reply.code(201).header('location', location).send(product)

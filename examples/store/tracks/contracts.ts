@@ -77,3 +77,14 @@ Track.version('v2', {
     genre: v2.category
   })
 })
+
+Track.example('redshift', {
+  track_id: 1,
+  name: 'Redshift',
+  composer: null,
+  milliseconds: 215_000,
+  unit_price: '0.99'
+})
+Album.example('heaven', { album_id: 1, title: 'Immense Heaven' })
+Artist.example('group', { artist_id: 1, name: 'The Local Group' })
+Genre.example('rock', { genre_id: 1, name: 'Rock' })

@@ -7,9 +7,9 @@ export function preferredNameOf(bundle: Bundle, key: string): string {
   return bundle.contracts.get(key)?.contract.name.replace(/[^\w.-]+/g, '_') ?? key
 }
 
-/** An object that stands for the definition in every bundle that has it. */
+/** An object that stands for the definition in every bundle that has it. Each key has one. */
 export function identityOf(bundle: Bundle, key: string): object {
-  return Object(bundle.definitions[key])
+  return bundle.identities.get(key) as object
 }
 
 const hashes = new WeakMap<object, string>()

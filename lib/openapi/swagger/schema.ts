@@ -11,12 +11,18 @@ import { schemasByContentType, schemasIn } from '../../http/route-schemas.js'
 import type { OpenApiParameter } from '../../../types/openapi.js'
 import { definitionsOf, statusesSentFor } from '../responses/responses.js'
 import { withEnum } from '../schemas/dialect.js'
-import { fieldsOf, keywordsOf, mustBeSent } from '../schemas/fields.js'
+import { fieldsOf, keywordsOf, mustBeSent, type Field } from '../schemas/fields.js'
 import { lifecycleOf, type RouteView } from '../route-view.js'
 import { hashOf } from '../schemas/signature.js'
 import { versionParameter } from '../selection.js'
 
 const PARAMETER_PARTS = { params: 'path', querystring: 'query', headers: 'header' } as const
+
+interface PlainParameter {
+  name: string
+  required: boolean
+  keywords: SchemaObject
+}
 
 /** A route's schema as one would write it for one version, without contracts. */
 export function plainSchemaOf(view: RouteView): SchemaObject {
@@ -81,11 +87,9 @@ function plainEntry(view: RouteView, entry: unknown, direction: Direction): Sche
 }
 
 function plainParameters(bundle: Bundle, added: OpenApiParameter | undefined): SchemaObject {
-  const fields = [...fieldsOf(bundle)].map(([name, field]) => ({
-    name,
-    required: mustBeSent(bundle, field),
-    keywords: keywordsOf(bundle, field.schema)
-  }))
+  const fields = [...fieldsOf(bundle)].flatMap(([name, field]) =>
+    parametersFor(bundle, name, field)
+  )
   if (added !== undefined) {
     const keywords = { ...(added.schema as object), description: added.description }
     fields.push({ name: added.name, required: true, keywords })
@@ -99,6 +103,18 @@ function plainParameters(bundle: Bundle, added: OpenApiParameter | undefined): S
   )
   const required = fields.filter((field) => field.required).map(({ name }) => name)
   return inlineDefinitions(bundle, { type: 'object', properties, required, style, explode })
+}
+
+/** An object in the deepObject style becomes one parameter for each field, which needs no style. */
+function parametersFor(bundle: Bundle, name: string, field: Field): PlainParameter[] {
+  const keywords = keywordsOf(bundle, field.schema)
+  const inner = keywords.style === 'deepObject' ? [...fieldsOf(bundle, field.schema)] : []
+  if (inner.length === 0) return [{ name, required: mustBeSent(bundle, field), keywords }]
+  return inner.map(([key, innerField]) => ({
+    name: `${name}[${key}]`,
+    required: mustBeSent(bundle, field) && mustBeSent(bundle, innerField),
+    keywords: keywordsOf(bundle, innerField.schema)
+  }))
 }
 
 function withoutStyle({ style, explode, ...keywords }: SchemaObject): SchemaObject {
