@@ -1,5 +1,6 @@
 import type { Site } from '../../contracts/compiler.js'
 import { findContract, type Direction } from '../../contracts/contract.js'
+import { FIELD_VERSIONS } from '../../contracts/field.js'
 import type { Mapper } from '../../contracts/mapper.js'
 import type { JsonSchema } from '../../contracts/schema/json-schema.js'
 import { firstContractIn } from '../../contracts/schema/references.js'
@@ -25,6 +26,20 @@ export function holdsContract(schema: unknown, route: Route): boolean {
   return isPlainSchema(schema) && firstContractIn(schema, route.shared) !== undefined
 }
 
+/** Whether a contract is left to the plugin under compat too, since the app's compiler cannot serve it. */
+export function needsPlugin(schema: unknown, version: Version, isCustomCompiler: boolean): boolean {
+  const contract = findContract(schema)
+  if (contract === undefined) return false
+  const definition = contract.definitions.get(version)
+  // The inputs of resources and settings have no counterpart in plain Fastify.
+  if (definition.intercept !== undefined) return true
+  if (!isCustomCompiler || !isLibrarySchema(definition.source)) return false
+
+  // That compiler would get the library's schema as it is, which knows nothing of these.
+  const hasRangedField = JSON.stringify(definition.schema).includes(FIELD_VERSIONS)
+  return definition.loads || hasRangedField || !contract.fillsDefaults
+}
+
 export function splitSchema(
   runtime: Runtime,
   route: Route,
@@ -38,7 +53,7 @@ export function splitSchema(
   const { version, direction, site } = use
   const definition = findContract(schema)?.definitions.get(version)
   // A Zod schema that has become a definition stays with the Zod compiler that the route had.
-  if (use.isCustomCompiler && definition?.loads === false && isLibrarySchema(definition.source)) {
+  if (use.isCustomCompiler && definition !== undefined && isLibrarySchema(definition.source)) {
     const { source, steps } = definition
     const map: Mapper['map'] = (start, context) =>
       steps.reduce((value, step) => step(value, context), start)

@@ -7,7 +7,7 @@ import type { Version } from '../../versions/versions.js'
 import type { MapContext } from '../../../types/contracts.js'
 import type { AppCompilers, SerializerCompiler } from '../compat/app-compilers.js'
 import { selfContained, type PlainSchema } from '../compat/inline.js'
-import { holdsContract, isLibrarySchema, splitSchema } from '../compat/split.js'
+import { holdsContract, isLibrarySchema, needsPlugin, splitSchema } from '../compat/split.js'
 import { isCompat } from '../payloads/options.js'
 import { expandShortForm } from '../route-schemas.js'
 import type { Route, Runtime } from '../runtime.js'
@@ -66,7 +66,10 @@ export class ReplyCompiler {
   }
 
   compile(version: Version): ReplyWriter {
-    if (isCompat(this.#runtime, version)) return this.#compileCompat(version)
+    const usesApp =
+      isCompat(this.#runtime, version) &&
+      !needsPlugin(this.#schema, version, this.#app.hasCustomSerializer)
+    if (usesApp) return this.#compileCompat(version)
     if (!this.belongsToApp) return this.#compileWriter(version)
     const write = this.compileAsDeclared()
     return this.#share('app', () => ({

@@ -6,7 +6,7 @@ import type { Version } from '../../versions/versions.js'
 import type { AppCompilers, ValidatorCompiler } from '../compat/app-compilers.js'
 import { lowerCaseHeaderNames } from '../compat/header-names.js'
 import { isPlainSchema, selfContained, type PlainSchema } from '../compat/inline.js'
-import { holdsContract, isLibrarySchema, splitSchema } from '../compat/split.js'
+import { holdsContract, isLibrarySchema, needsPlugin, splitSchema } from '../compat/split.js'
 import {
   createAppValidator,
   createPartMapper,
@@ -61,9 +61,9 @@ export class PartCompiler {
 
   compile(version: Version): PartValidator {
     if (this.belongsToApp) return createAppValidator(this.part, this.compileAsDeclared())
-    // The inputs of resources and settings have no counterpart in plain Fastify.
-    const isBuiltIn = findContract(this.#schema)?.definitions.get(version).intercept !== undefined
-    const usesApp = isCompat(this.#runtime, version) && !isBuiltIn
+    const usesApp =
+      isCompat(this.#runtime, version) &&
+      !needsPlugin(this.#schema, version, this.#app.hasCustomValidator)
     return usesApp ? this.#compileCompat(version) : this.#compileReader(version)
   }
 

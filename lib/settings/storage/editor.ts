@@ -1,6 +1,6 @@
 import { setField } from '../../contracts/schema/json-schema.js'
 import { InvalidSettings, SettingsTooLarge, UnreadableSettings } from '../../errors/settings.js'
-import { noteEncodedSettings } from '../encoded.js'
+import { noteEncodedSettings } from '../../sql/encoded-settings.js'
 import { fieldNamed, type Field } from '../field.js'
 import type { Accepted, Values } from '../kinds/kind.js'
 import { Layout } from '../layout.js'

@@ -1,5 +1,5 @@
 import type { ColumnType } from '../../../types/rows.js'
-import { isEncodedSettings } from '../../settings/encoded.js'
+import { isEncodedSettings } from '../encoded-settings.js'
 import type { WriteDialect } from '../dialects/writes/write-dialect.js'
 
 /** Gives the value to bind, or `undefined` where the given one is not of the type. */

@@ -1,6 +1,6 @@
 import { InvalidOptions } from '../../errors/core.js'
 import { InvalidValue } from '../../errors/sql.js'
-import { isEncodedSettings } from '../../settings/encoded.js'
+import { isEncodedSettings } from '../encoded-settings.js'
 import { writesOf } from '../dialects/writes/index.js'
 import { looseName, storedNames } from '../dialects/writes/names.js'
 import { isSql } from '../dialects/writes/refusals.js'

@@ -350,3 +350,25 @@ t.test('a resource reads its query, and sends the fields that are asked for', as
   ])
   t.equal((await app.inject('/v1/pots?colour=red')).statusCode, 400)
 })
+
+t.test(
+  "a Zod definition keeps a later version's field and its defaults from a Zod compiler",
+  async (t) => {
+    const { api, app } = await createCompatApp(t)
+    app.setValidatorCompiler(validatorCompiler)
+    app.setSerializerCompiler(serializerCompiler)
+    const schema = z.object({ name: z.string(), phone: api.field(z.string().optional(), 'v2') })
+    const Sent = api.input('Sent').version('v1', { schema })
+    const Shown = api.output('Shown').version('v1', { schema })
+    const Changes = api
+      .input('Changes', { defaults: false })
+      .version('v1', { schema: z.object({ n: z.number().default(1) }) })
+    const user = { name: 'a', phone: '1' }
+    app.post('/echo', { schema: { body: Sent } }, echo)
+    app.post('/changes', { schema: { body: Changes } }, echo)
+    app.get('/user', { schema: { response: { 200: Shown } } }, async () => user)
+    t.equal((await app.inject(post(user, '/v1/echo'))).body, '{"name":"a"}')
+    t.equal((await app.inject('/v1/user')).body, '{"name":"a"}')
+    t.equal((await app.inject(post({}, '/v1/changes'))).body, '{}')
+  }
+)

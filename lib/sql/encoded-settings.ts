@@ -1,4 +1,4 @@
-// Repositories import this file, so it imports nothing.
+// Settings import this file, and must load without Kysely. So it imports nothing.
 
 /** The keys of each definition whose `toColumn` has been called. */
 const encodedKeys = new Set<ReadonlySet<string>>()
