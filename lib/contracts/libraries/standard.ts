@@ -1,7 +1,8 @@
 // Reads Zod, ArkType, Valibot and others through https://standardschema.dev.
+import { isDeepStrictEqual } from 'node:util'
 import ajvFormats from 'ajv-formats/dist/formats.js'
 import { UnsupportedSchema } from '../../errors/schemas.js'
-import { isObject, mapSubschemas, type SchemaObject } from '../schema/json-schema.js'
+import { isObject, mapSubschemas, subschemasOf, type SchemaObject } from '../schema/json-schema.js'
 import type { Direction } from '../step.js'
 import { adviceFor, conversionOptionsOf } from './vendors.js'
 
@@ -49,9 +50,14 @@ export function toJsonSchema(
     )
   }
   const libraryOptions = conversionOptionsOf(vendor, direction)
-  try {
+  const convert = (): SchemaObject => {
     const { $schema, ...schema } = jsonSchema[direction]({ target: 'draft-07', libraryOptions })
     return adapt(schema, direction)
+  }
+  try {
+    const schema = convert()
+    dropComputedDefaults(schema, convert)
+    return schema
   } catch (cause) {
     const reason = (cause instanceof Error ? cause.message : String(cause)).replace(/\.$/, '')
     const error = new UnsupportedSchema(
@@ -60,6 +66,24 @@ export function toJsonSchema(
     )
     throw Object.assign(error, { cause })
   }
+}
+
+/**
+ * A default that is computed, such as a fresh UUID, would change the document and the lock at each
+ * boot. It shows by differing in a second conversion.
+ */
+function dropComputedDefaults(schema: SchemaObject, convert: () => SchemaObject): void {
+  const defaulted = schemasWithDefault(schema)
+  if (defaulted.length === 0) return
+  const again = schemasWithDefault(convert())
+  for (const [index, inner] of defaulted.entries()) {
+    if (!isDeepStrictEqual(inner.default, again[index]?.default)) delete inner.default
+  }
+}
+
+function schemasWithDefault(schema: SchemaObject): SchemaObject[] {
+  const nested = subschemasOf(schema).flatMap(schemasWithDefault)
+  return 'default' in schema ? [schema, ...nested] : nested
 }
 
 function adapt(original: SchemaObject, direction: Direction): SchemaObject {

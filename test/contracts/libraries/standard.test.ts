@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto'
 import t from 'tap'
 import { Type } from '@sinclair/typebox'
 import { toStandardJsonSchema } from '@valibot/to-json-schema'
@@ -186,6 +187,17 @@ t.test('a computed default is computed for each value', async (t) => {
   let last = 0
   const parse = parser(z.object({ serial: z.int().default(() => ++last) }))
   t.equal(parse({}).serial + 1, parse({}).serial)
+})
+
+t.test('a computed default is not documented', async (t) => {
+  const api = defineApi({ versions: ['v1'] })
+  const schema = z.object({ id: z.string().default(randomUUID), size: z.int().default(1) })
+  const Item = api.input('Item').version('v1', { schema })
+  const app = await createApp(t, { api })
+  app.post('/', { schema: { body: Item } }, async ({ body }) => body)
+  await app.ready()
+  const { id, size } = app.laniakea.openapi('v1').components.schemas.Item.properties
+  t.strictSame([id.default, size.default], [undefined, 1])
 })
 
 t.test("a format of the library's own works in both directions", async (t) => {
