@@ -1,5 +1,5 @@
 import type { Intercept } from '../../contracts/contract.js'
-import { Refusal, type Issue } from '../../contracts/schema/validator.js'
+import { Refusal, type Issue } from '../../contracts/schema/issues.js'
 import type { MapContext } from '../../../types/contracts.js'
 import type { ResourceVersion } from '../definition/resource-version.js'
 import { createFilterChooser, NO_FILTERS } from './chosen-filters.js'

@@ -1,5 +1,5 @@
 import { toPointer } from '../../contracts/schema/json-schema.js'
-import { Refusal } from '../../contracts/schema/validator.js'
+import { Refusal } from '../../contracts/schema/issues.js'
 import type { Parameter } from './parameters.js'
 
 type Values = Record<string, unknown>

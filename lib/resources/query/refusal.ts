@@ -1,5 +1,5 @@
 import { toPointer } from '../../contracts/schema/json-schema.js'
-import { createIssue, Refusal } from '../../contracts/schema/validator.js'
+import { createIssue, Refusal } from '../../contracts/schema/issues.js'
 
 const SHOWN_LENGTH = 64
 

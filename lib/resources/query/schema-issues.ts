@@ -1,5 +1,5 @@
 import { followPointer, fromPointer, toPointer } from '../../contracts/schema/json-schema.js'
-import { createIssue, type Issue } from '../../contracts/schema/validator.js'
+import { createIssue, type Issue } from '../../contracts/schema/issues.js'
 import type { Parameter } from './parameters.js'
 import { explainTimestamp, takesTimestamps } from './timestamps.js'
 

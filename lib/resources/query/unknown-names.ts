@@ -1,4 +1,4 @@
-import type { Refusal } from '../../contracts/schema/validator.js'
+import type { Refusal } from '../../contracts/schema/issues.js'
 import type { ResourceVersion } from '../definition/resource-version.js'
 import { BARE } from '../filters/filter.js'
 import type { Parameter } from './parameters.js'

@@ -1,7 +1,7 @@
 import type { FastifyRequest } from 'fastify'
 import type { ApiCore } from '../../contracts/api.js'
 import type { Reader } from '../../contracts/read/reader.js'
-import { Refusal } from '../../contracts/schema/validator.js'
+import { Refusal } from '../../contracts/schema/issues.js'
 import { InvalidOptions } from '../../errors/core.js'
 import type { Database } from '../../sql/untyped.js'
 import { findCore } from '../../versions/token.js'

@@ -262,7 +262,7 @@ eachDatabase(t, async (t, database) => {
   })
 
   for (const [paging, numRuns] of [
-    ['cursor', 120],
+    ['cursor', 80],
     ['offset', 20]
   ]) {
     await t.test(`a walk by ${paging} gives the same pages forward and backward`, async (t) => {

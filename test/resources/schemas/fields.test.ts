@@ -1,0 +1,145 @@
+import t from 'tap'
+import { Type } from '@sinclair/typebox'
+import { createBlog } from '../../support/blog.js'
+import { eachDatabase } from '../../support/databases.js'
+import { createOutputs, DATA, inclusions, servePosts } from './support.js'
+
+eachDatabase(
+  t,
+  async (t, database) => {
+    await createBlog(database, DATA)
+    const options = { database: () => database.db, fields: true }
+    const { get } = await servePosts(t, createOutputs(), options, { v1: { inclusions } })
+
+    await t.test('fields narrows the items of a page, a list and an item', async (t) => {
+      t.strictSame(await get('/v1/posts?fields=title&count=1'), {
+        ...(await get('/v1/posts?count=1')),
+        data: [{ title: 'one' }],
+        links: { prev: null, next: '/v1/posts?fields=title&count=1&page=2' }
+      })
+      t.strictSame(await get('/v1/all?fields=id'), [{ id: 1 }, { id: 2 }])
+      t.strictSame(await get('/v1/posts/2?fields[]=title&fields[]=id,id'), { id: 2, title: 'two' })
+      t.strictSame(await get('/v1/posts/2?fields='), { id: 2, title: 'two' })
+    })
+
+    await t.test('a path leads through objects, nulls and arrays', async (t) => {
+      t.strictSame(
+        await get('/v1/all?with=author,comments&fields=author.mentor.name,comments.stars'),
+        [
+          { author: { mentor: { name: 'ada' } }, comments: [{ stars: 3 }] },
+          { author: null, comments: [] }
+        ]
+      )
+    })
+
+    await t.test('a whole field wins over its parts', async (t) => {
+      for (const fields of ['comments.id,comments', 'comments,comments.id']) {
+        t.strictSame(await get(`/v1/posts/1?with=comments&fields=${fields}`), {
+          comments: [{ id: 1, stars: 3 }]
+        })
+      }
+    })
+
+    await t.test(
+      "the names are the served version's, and its map gets the whole row",
+      async (t) => {
+        t.strictSame(await get('/v2/posts/1?fields=heading'), { heading: 'one (5)' })
+        t.strictSame(await get('/v3/posts/1?fields=score'), { score: 5 })
+        t.match(await get('/v1/posts/1?fields=heading'), { statusCode: 400 })
+      }
+    )
+
+    await t.test('a hidden field is as unknown as any other', async (t) => {
+      for (const name of [
+        'title',
+        'score',
+        'body',
+        'tenant',
+        '__proto__',
+        'constructor',
+        '.',
+        '*'
+      ]) {
+        const { statusCode, message } = await get(`/v2/posts?fields=id,${name}`)
+        t.equal(statusCode, 400, name)
+        t.match(message, /The fields are id, author, comments, heading$/, name)
+      }
+    })
+
+    await t.test('a wrong nested name gets the names of that level', async (t) => {
+      t.equal(
+        (await get('/v1/posts?fields=author.nmae')).message,
+        'querystring/fields cannot take "author.nmae". Did you mean "name"? The fields of author are id, name, mentor'
+      )
+      t.match((await get('/v1/posts?fields=title.length')).message, /no fields of title/)
+      t.match((await get('/v1/posts?fields=author.')).message, /The fields of author are/)
+    })
+
+    await t.test('the number and the depth of paths are limited', async (t) => {
+      const path = (names) => `author.${'mentor.'.repeat(names - 2)}id`
+      t.strictSame(await get(`/v1/posts/2?fields=${'id,'.repeat(99)}${path(10)}`), { id: 2 })
+      t.match((await get(`/v1/posts/2?fields=${'id,'.repeat(101)}`)).message, /more than 100 items/)
+      t.match((await get(`/v1/posts/2?fields=${path(11)}`)).message, /more than 10 names/)
+    })
+
+    await t.test("one request's fields do not reach another", async (t) => {
+      const urls = ['fields=id', '', 'fields=title'].map((query) => `/v1/posts/1?${query}`)
+      t.strictSame(await Promise.all(urls.map(get)), [
+        { id: 1 },
+        { id: 1, title: 'one' },
+        { title: 'one' }
+      ])
+    })
+
+    await t.test('fields narrows the items within an envelope, and nothing else', async (t) => {
+      const outputs = createOutputs()
+      const { get } = await servePosts(t, outputs, options, {
+        v1: {
+          parameters: { fields: 'select' },
+          itemEnvelope: {
+            schema: Type.Object({ post: outputs.Post, title: Type.String() }),
+            map: (post) => ({ post, title: post.title })
+          },
+          envelope: {
+            schema: Type.Object({ result: Type.Object({ items: Type.Array(outputs.Post) }) }),
+            map: (page) => ({ result: { items: page.data } })
+          }
+        },
+        v2: {}
+      })
+      t.strictSame(await get('/v1/posts/1?select=id'), { post: { id: 1 }, title: 'one' })
+      t.strictSame(await get('/v1/posts?select=id'), { result: { items: [{ id: 1 }, { id: 2 }] } })
+      t.strictSame(await get('/v2/posts/1?fields=id'), { id: 1 })
+    })
+
+    await t.test('fields works where the output loads, and under compat', async (t) => {
+      for (const pluginOptions of [{}, { compat: { until: 'v1' } }]) {
+        const { api } = createOutputs()
+        const Post = api.output('Loaded').version('v1', {
+          schema: Type.Object({ id: Type.Integer(), loud: Type.String() }),
+          load: async (rows) => rows.map((row) => row.title.toUpperCase()),
+          map: (row, _context, loud) => ({ id: row.id, loud })
+        })
+        const { get } = await servePosts(t, { api, Post }, options, { v1: {} }, pluginOptions)
+        t.strictSame((await get('/v1/posts?fields=loud')).data, [{ loud: 'ONE' }, { loud: 'TWO' }])
+      }
+    })
+
+    await t.test("with unknown: 'ignore' a wrong name is passed over", async (t) => {
+      const { get } = await servePosts(t, createOutputs(), options, { v1: { unknown: 'ignore' } })
+      t.strictSame(await get('/v1/posts/1?fields=body,id,author.nope'), { id: 1 })
+    })
+
+    await t.test('an envelope that writes its items itself fails at boot', async (t) => {
+      const listEnvelope = {
+        schema: Type.Array(Type.Integer()),
+        map: (rows) => rows.map(({ id }) => id)
+      }
+      await t.rejects(
+        servePosts(t, createOutputs(), options, { v1: { listEnvelope } }),
+        /Posts has fields in version v1, but its reply does not write the items with its output/
+      )
+    })
+  },
+  ['sqlite']
+)
