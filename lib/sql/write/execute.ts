@@ -19,7 +19,7 @@ export async function executeWrite(
     // A builder's own execute() drops the rows that MariaDB returns.
     return await session.db.executeQuery(statement as CompiledQuery<Row>)
   } catch (error) {
-    const attempt = { rows, columns, parameters: statement.parameters }
+    const attempt = { rows, columns, parameters: writtenParameters(session, statement) }
     const isInsert = statement.query.kind === 'InsertQueryNode'
     if (isInsert && isGeneratedDuplicate(session, table, error, attempt)) {
       recordConstraint(error, undefined)
@@ -27,6 +27,13 @@ export async function executeWrite(
     const refused = writesOf(session).refusedColumns(error, attempt)
     throw refused.length === 0 ? error : invalidValue(refused, error)
   }
+}
+
+/** Those of the values, which come first. The rest belong to the scope and the conditions. */
+function writtenParameters({ db }: Session, statement: CompiledQuery): readonly unknown[] {
+  const { query, queryId, parameters } = statement
+  if (query.kind !== 'UpdateQueryNode') return parameters
+  return db.getExecutor().compileQuery({ ...query, where: undefined }, queryId).parameters
 }
 
 /** A sequence that has run out, or has fallen behind its table, is no conflict that a client could avoid. */

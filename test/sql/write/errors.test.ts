@@ -120,6 +120,14 @@ eachDatabase(
 
     if (dialect !== 'postgres') return
 
+    await t.test("a scope's value that does not fit is the server's fault", async (t) => {
+      const broken = repositoryOf(db, 'book', {
+        scope: (query) => query.where('author_id', '=', '')
+      })
+      t.equal(statusOf(await failureOf(broken.update(1, { title: '' }))), 500)
+      t.equal(statusOf(await failureOf(broken.update(1, { title: sql`upper(title)` }))), 500)
+    })
+
     await t.test("a view that casts an empty setting is the server's fault", async (t) => {
       await run(
         database,

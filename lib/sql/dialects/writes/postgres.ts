@@ -133,6 +133,7 @@ function refusedColumns(error: unknown, attempt: Attempt): string[] {
   const position = postgres.refusedParameter(error)
   // Any other context is a trigger or a function, whose failure is the server's.
   if (position === undefined && where !== undefined) return []
+  if (position !== undefined && position >= attempt.parameters.length) return []
 
   const isSuspect =
     position === undefined ? suspectWhileRunning(error) : isIn(attempt.parameters[position])

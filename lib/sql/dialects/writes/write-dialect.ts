@@ -15,6 +15,7 @@ export interface Attempt {
   /** The columns that the caller gave, as opposed to fixed values and defaults. */
   readonly columns: readonly string[]
   readonly rows: readonly Row[]
+  /** The statement's first parameters: those that are written. */
   readonly parameters: readonly unknown[]
 }
 
