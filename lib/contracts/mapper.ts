@@ -4,8 +4,8 @@ import type { Walk } from './load/deferred.js'
 import { tooDeep } from './read/depth.js'
 import { createToModel, refusedAt } from './read/steps.js'
 import { shapeNeedsMapping } from './schema/mapping.js'
-import { waitsForLoad, type Shape } from './schema/shape.js'
-import { isMissingModel, walk, type Visitor } from './schema/walk.js'
+import { waitsForLoad, wireShape, type ContractShape, type Shape } from './schema/shape.js'
+import { walk, type Visitor } from './schema/walk.js'
 import { createDefer } from './write/defer.js'
 import { inContract, throwTooDeep, toInvalidReply, underKey } from './write/invalid-value.js'
 import { toWireValue } from './write/steps.js'
@@ -34,7 +34,7 @@ export function createMapper(
         ? mapInput(shape, value, context)
         : mapOutput(shape, value, context, owner),
     loads: waitsForLoad(shape),
-    defer: createDefer(shape, owner, version)
+    defer: createDefer(shape, { owner, version, skips: isMissingModel })
   }
 }
 
@@ -49,6 +49,7 @@ function mapInput(root: Shape, value: unknown, context: MapContext): unknown {
       throw tooDeep()
     },
     atContract(shape, sent, depth) {
+      if (sent === undefined) return sent
       const wire = walk(shape.target, sent, visitor, depth)
       const toModel = createToModel(shape)
       return toModel === undefined ? wire : toModel(wire, context)
@@ -79,4 +80,10 @@ function mapOutput(root: Shape, value: unknown, context: MapContext, owner: stri
   } catch (error) {
     throw toInvalidReply(error, owner, context.version)
   }
+}
+
+/** Fastify writes something for a null where an object or a list belongs, but a map would throw. */
+function isMissingModel(shape: ContractShape, model: unknown): boolean {
+  if (model === undefined) return true
+  return model === null && ['object', 'array'].includes(wireShape(shape).kind)
 }

@@ -35,8 +35,8 @@ export function parseDecimal(text: string, type: 'number' | 'integer'): number |
  */
 export class Coercion {
   readonly #fits: Fits
-  /** Without this, the branches of nested unions would each read the same value again. */
-  #readings: Map<Shape, Map<object, unknown>> | undefined
+  /** What each shape has made of each value. Without it, nested unions would read one again and again. */
+  #readings: Record<'wrapping' | 'bare', Map<Shape, Map<unknown, unknown>>> | undefined
 
   constructor(fits: Fits) {
     this.#fits = fits
@@ -47,29 +47,38 @@ export class Coercion {
     const shape = wireShape(from)
     if (shape.kind === 'any') return value
     if (shape.kind === 'scalar') return typeof value === 'string' ? readScalar(shape, value) : value
-    if (typeof value !== 'object' || value === null) {
-      if (shape.kind === 'union') return this.#readUnion(shape, value, mayWrap)
-      // Once only, or a recursive list would wrap it for ever.
-      const wraps = shape.kind === 'array' && typeof value === 'string' && mayWrap
-      return wraps ? [this.read(shapeOfItem(shape, 0), value, false)] : value
+    // Once only, or a recursive list would wrap it for ever.
+    if (shape.kind === 'array' && typeof value === 'string' && mayWrap) {
+      return [this.read(shapeOfItem(shape, 0), value, false)]
     }
 
-    let reading = this.#readings?.get(shape)?.get(value)
-    if (reading !== undefined) return reading
+    const known = this.#readingsBy(shape, mayWrap)
+    if (known?.has(value)) return known.get(value)
+    let reading: unknown
     if (shape.kind === 'union') reading = this.#readUnion(shape, value, mayWrap)
     else if (shape.kind === 'array') reading = this.#readArray(shape, value)
     else reading = this.#readObject(shape, value)
-    this.#readings?.set(shape, (this.#readings.get(shape) ?? new Map()).set(value, reading))
+    known?.set(value, reading)
     return reading
   }
 
-  #readArray(shape: ArrayShape, value: object): unknown {
+  /** Nothing is remembered until a union is met that has more than scalars in it. */
+  #readingsBy(shape: Shape, mayWrap: boolean): Map<unknown, unknown> | undefined {
+    if (shape.kind === 'union' && shape.branches.some((one) => one.shape.kind !== 'scalar')) {
+      this.#readings ??= { wrapping: new Map(), bare: new Map() }
+    }
+    const byShape = mayWrap ? this.#readings?.wrapping : this.#readings?.bare
+    if (byShape !== undefined && !byShape.has(shape)) byShape.set(shape, new Map())
+    return byShape?.get(shape)
+  }
+
+  #readArray(shape: ArrayShape, value: unknown): unknown {
     if (!Array.isArray(value)) return value
     const items = value.map((item, index) => this.read(shapeOfItem(shape, index), item))
     return items.every((item, index) => item === value[index]) ? value : items
   }
 
-  #readObject(shape: ObjectShape, value: object): unknown {
+  #readObject(shape: ObjectShape, value: unknown): unknown {
     if (!isObject(value) || ArrayBuffer.isView(value)) return value
     const copy = {}
     let isChanged = false
@@ -83,7 +92,6 @@ export class Coercion {
   }
 
   #readUnion({ branches }: UnionShape, value: unknown, mayWrap: boolean): unknown {
-    if (typeof value === 'object') this.#readings ??= new Map()
     const fitsAny = (reading: unknown): boolean =>
       branches.some(({ schema }) => this.#fits(schema, reading))
     if (typeof value === 'string' && fitsAny(value)) return value

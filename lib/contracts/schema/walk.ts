@@ -24,7 +24,7 @@ export interface Visitor {
  * It copies the objects and arrays on the way, checks nothing, and keeps everything else as it is.
  */
 export function walk(from: Shape, value: unknown, visitor: Visitor, depth = 0): unknown {
-  if (value === undefined || !visitor.isRelevant(from)) return value
+  if (!visitor.isRelevant(from)) return value
   const shape = directShape(from)
   if (shape.kind === 'reference') return visitor.atContract(shape, value, depth)
   if (shape.kind === 'union') {
@@ -46,11 +46,6 @@ export function walk(from: Shape, value: unknown, visitor: Visitor, depth = 0): 
   const isListOfThem = shape.kind === 'object' && shape.isTypeless && Array.isArray(json)
   if (!isListOfThem || visitor.direction === 'input') return value
   return json.map((item) => walk(shape, item, visitor, depth + 1))
-}
-
-/** Whether a model is null only because it is missing: its contract describes an object or a list. */
-export function isMissingModel(shape: ContractShape, value: unknown): boolean {
-  return value === null && ['object', 'array'].includes(wireShape(shape).kind)
 }
 
 function walkArray(shape: ArrayShape, list: unknown[], visitor: Visitor, depth: number): unknown[] {
@@ -80,7 +75,7 @@ function walkObject(
     const declared = shape.fields.get(key) ?? shape.hidden.get(key)
     const inner = declared?.shape ?? shapeOfExtra(shape, key)
     try {
-      if (inner !== undefined) setField(copy, key, walk(inner, copy[key], visitor, depth + 1))
+      if (inner !== undefined && copy[key] !== undefined) setField(copy, key, walk(inner, copy[key], visitor, depth + 1))
     } catch (error) {
       throw visitor.atKey(error, key)
     }

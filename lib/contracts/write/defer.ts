@@ -1,10 +1,19 @@
 import { Deferred, type Walk } from '../load/deferred.js'
-import { waitsForLoad, type Shape } from '../schema/shape.js'
-import { isMissingModel, walk, type Visitor } from '../schema/walk.js'
+import { waitsForLoad, type ContractShape, type Shape } from '../schema/shape.js'
+import { walk, type Visitor } from '../schema/walk.js'
 import { throwTooDeep, toInvalidReply, underKey } from './invalid-value.js'
 
+export interface DeferOptions {
+  /** What errors call the reply, and its version. */
+  readonly owner: string
+  readonly version: string
+  /** Picks the models that are not mapped, and so not loaded for. */
+  readonly skips?: (shape: ContractShape, model: unknown) => boolean
+}
+
 /** Makes the walk that finds the outermost contracts which wait for a `load`. */
-export function createDefer(root: Shape, owner: string, version: string): Walk {
+export function createDefer(root: Shape, options: DeferOptions): Walk {
+  if (!waitsForLoad(root)) return deferNothing
   return (value, found) => {
     const visitor: Visitor = {
       direction: 'output',
@@ -13,10 +22,9 @@ export function createDefer(root: Shape, owner: string, version: string): Walk {
       atKey: underKey,
       tooDeep: throwTooDeep,
       atContract(shape, model) {
-        if (isMissingModel(shape, model)) return model
+        if (options.skips?.(shape, model)) return model
         const { contract, definition } = shape.use
-        const inner = createDefer(shape.target, contract.name, version)
-        const deferred = new Deferred(contract, definition, model, inner)
+        const deferred = new Deferred(contract, definition, model, createDefer(shape.target, options))
         found.push(deferred)
         return deferred
       }
@@ -24,7 +32,9 @@ export function createDefer(root: Shape, owner: string, version: string): Walk {
     try {
       return walk(root, value, visitor)
     } catch (error) {
-      throw toInvalidReply(error, owner, version)
+      throw toInvalidReply(error, options.owner, options.version)
     }
   }
 }
+
+const deferNothing: Walk = (value) => value

@@ -1,13 +1,13 @@
-import type { MapContext } from '../../../types/contracts.js'
 import { MAX_DEPTH } from '../schema/depth.js'
-import { getField, isObject, toJson } from '../schema/json-schema.js'
+import { memoize } from '../schema/graph.js'
+import { isObject } from '../schema/json-schema.js'
 import * as shapes from '../schema/shape.js'
 import type { ObjectShape, Shape } from '../schema/shape.js'
 import { choiceFor } from '../schema/shapes/union.js'
 import type { FieldNames, FieldSelection } from './field-selection.js'
-import { inContract, isOpaque, missing, throwTooDeep, underKey } from './invalid-value.js'
+import { inContract, isOpaque, underKey } from './invalid-value.js'
 import { stringify } from './scalars.js'
-import type { SourceOptions } from './source.js'
+import type { SourceOptions, Write } from './source.js'
 import { toWireValue } from './steps.js'
 import { writtenBranchOf } from './wire-path.js'
 
@@ -50,130 +50,108 @@ function keepNamed(wire: unknown, names: FieldNames | true): unknown {
   return Object.fromEntries(entries)
 }
 
-/** One selected field of an object, ready to be written for each row. */
-interface SelectedField {
-  readonly name: string
-  readonly keyText: string
-  readonly field: shapes.Field
-  readonly names: FieldNames | undefined
-  /** Present where the field is written whole. */
-  readonly whole: ReturnType<SourceOptions['writerOf']> | undefined
-}
-
-/**
- * Writes one reply without ever reading the fields that were not selected.
- * `names` is nothing on the way to the selected contract, where every field is written.
- */
-export class SelectionWriter {
-  readonly #options: SourceOptions
-  readonly #selection: FieldSelection
-  readonly #context: MapContext
-  readonly #selected = new Map<FieldNames | undefined, Map<Shape, SelectedField[] | null>>()
-
-  constructor(options: SourceOptions, selection: FieldSelection, context: MapContext) {
-    this.#options = options
-    this.#selection = selection
-    this.#context = context
+/** Makes the function that writes one reply without reading the fields that were not selected. */
+export function createSelectingWrite(
+  root: Shape,
+  selection: FieldSelection,
+  options: SourceOptions
+): Write {
+  /** `names` is nothing on the way to the selected contract, where every field is written. */
+  function writeOf(from: Shape, names: FieldNames | undefined): Write {
+    // Shapes may hold each other, so each function is made only when a value reaches it.
+    let write: Write | undefined
+    return (value, context, depth) => (write ??= create(from, names))(value, context, depth)
   }
 
-  write(from: Shape, value: unknown, names: FieldNames | undefined, depth: number): string {
+  function create(from: Shape, names: FieldNames | undefined): Write {
     const shape = shapes.directShape(from)
-    if (shape.kind === 'reference') return this.#contract(shape, value, names, depth)
-    if (shape.kind === 'union') {
+    if (shape.kind === 'reference') return contractWrite(shape, names)
+    if (shape.kind === 'union') return unionWrite(shape, names)
+    if (shape.kind === 'object') return objectWrite(shape, names)
+    if (shape.kind === 'array' && shape.tuple.length === 0) return listWrite(shape, names)
+    return pruningWrite(shape, names)
+  }
+
+  /** Writes a value whole first, so that no choice of a branch depends on the selection. */
+  function pruningWrite(shape: Shape, names: FieldNames | undefined): Write {
+    const whole = options.writerOf(shape)
+    return (value, context, depth) => {
+      const text = whole.write(value, context, depth)
+      if (typeof value !== 'object' || value === null) return text
+      const wire: unknown = JSON.parse(text)
+      return stringify(names === undefined ? selectFields(wire, shape, selection) : keepNamed(wire, names))
+    }
+  }
+
+  function contractWrite({ use, target }: shapes.ContractShape, outer: FieldNames | undefined): Write {
+    const own = use.contract === selection.contract ? selection.names : undefined
+    const write = writeOf(target, outer ?? own)
+    return (model, context, depth) => {
+      try {
+        return write(toWireValue(use, model, context), context, depth)
+      } catch (error) {
+        throw inContract(error, use.contract.name)
+      }
+    }
+  }
+
+  function unionWrite(shape: shapes.UnionShape, names: FieldNames | undefined): Write {
+    const branchWriteOf = memoize((branch: Shape) => create(branch, names))
+    const otherwise = pruningWrite(shape, names)
+    return (value, context, depth) => {
       const choice = choiceFor(shape, value, 'output')
       const isDecided = choice !== undefined && !Array.isArray(choice)
-      if (isDecided) return this.write(choice, value, names, depth)
-    }
-
-    const json = toJson(value)
-    if (depth >= MAX_DEPTH && typeof json === 'object' && json !== null) throwTooDeep()
-    if (shape.kind === 'array' && shape.tuple.length === 0 && Array.isArray(json)) {
-      return this.#list(shape.items, json, names, depth)
-    }
-    if (shape.kind === 'object' && isObject(json) && !isOpaque(json)) {
-      const fields = this.#fieldsOf(shape, names)
-      if (fields !== null) return this.#object(fields, json, depth)
-    }
-
-    // Anything else is written whole first, so that no choice of a branch depends on the selection.
-    const text = this.#options.writerOf(shape).write(value, this.#context, depth)
-    if (typeof json !== 'object' || json === null) return text
-    const wire: unknown = JSON.parse(text)
-    return stringify(
-      names === undefined ? selectFields(wire, shape, this.#selection) : keepNamed(wire, names)
-    )
-  }
-
-  #contract(
-    { use, target }: shapes.ContractShape,
-    model: unknown,
-    outer: FieldNames | undefined,
-    depth: number
-  ): string {
-    const isSelected = use.contract === this.#selection.contract
-    const names = outer ?? (isSelected ? this.#selection.names : undefined)
-    try {
-      return this.write(target, toWireValue(use, model, this.#context), names, depth)
-    } catch (error) {
-      throw inContract(error, use.contract.name)
+      return (isDecided ? branchWriteOf(choice) : otherwise)(value, context, depth)
     }
   }
 
-  #list(shape: Shape, list: unknown[], names: FieldNames | undefined, depth: number): string {
-    let text = '['
-    for (let index = 0; index < list.length; index++) {
+  function listWrite(shape: shapes.ArrayShape, names: FieldNames | undefined): Write {
+    const writeItem = writeOf(shape.items, names)
+    const otherwise = pruningWrite(shape, names)
+    return (list, context, depth) => {
+      if (!Array.isArray(list) || depth >= MAX_DEPTH) return otherwise(list, context, depth)
+      let text = '['
+      let index = 0
       try {
-        text += (index > 0 ? ',' : '') + this.write(shape, list[index], names, depth + 1)
+        for (; index < list.length; index++) {
+          if (index > 0) text += ','
+          text += writeItem(list[index], context, depth + 1)
+        }
       } catch (error) {
         throw underKey(error, index)
       }
+      return text + ']'
     }
-    return text + ']'
   }
 
-  #object(fields: SelectedField[], object: Record<string, unknown>, depth: number): string {
-    let text = ''
-    for (const { name, keyText, field, names, whole } of fields) {
-      try {
-        const item = getField(object, name)
-        if (item === undefined && field.required && this.#options.isChecked) throw missing()
-        if (item === undefined) continue
-        text += text === '' ? keyText : ',' + keyText
-        text +=
-          whole?.write(item, this.#context, depth + 1) ??
-          this.write(field.shape, item, names, depth + 1)
-      } catch (error) {
-        throw underKey(error, name)
+  function objectWrite(shape: ObjectShape, names: FieldNames | undefined): Write {
+    const otherwise = pruningWrite(shape, names)
+    if (!canMask(shape, names)) return otherwise
+    const mask = [...shape.fields].map(([name, field]) => {
+      if (names === undefined) {
+        return shapes.findContractUse(field.shape) === undefined || writeOf(field.shape, undefined)
       }
-    }
-    return '{' + text + '}'
-  }
-
-  /** Null where the object has to be written whole first. */
-  #fieldsOf(shape: ObjectShape, names: FieldNames | undefined): SelectedField[] | null {
-    const known = this.#selected.get(names)?.get(shape)
-    if (known !== undefined) return known
-
-    const selected = [...shape.fields].filter(([name]) => names?.has(name) ?? true)
-    const wantsExtras = names === undefined ? shapes.hasExtras(shape) : names.size > selected.length
-    const isPlain = selected.every(
-      ([, field]) => field.cases === undefined && field.default === undefined
-    )
-    const fields = selected.map(([name, field]) => this.#select(name, field, names?.get(name)))
-    const result = isPlain && !wantsExtras ? fields : null
-    this.#selected.set(names, (this.#selected.get(names) ?? new Map()).set(shape, result))
-    return result
-  }
-
-  #select(name: string, field: shapes.Field, names: FieldNames | true | undefined): SelectedField {
-    const isWhole =
-      names === undefined ? shapes.findContractUse(field.shape) === undefined : names === true
-    return {
-      name,
-      keyText: `${JSON.stringify(name)}:`,
-      field,
-      names: names === true ? undefined : names,
-      whole: isWhole ? this.#options.writerOf(field.shape) : undefined
+      const selected = names.get(name) ?? false
+      return typeof selected === 'boolean' ? selected : writeOf(field.shape, selected)
+    })
+    const write = options.maskedWriteOf(shape)
+    return (value, context, depth) => {
+      const isPlain = isObject(value) && typeof value.toJSON !== 'function' && !isOpaque(value)
+      if (!isPlain || depth >= MAX_DEPTH) return otherwise(value, context, depth)
+      return write(value, context, depth, mask)
     }
   }
+
+  return create(root, undefined)
+}
+
+/** A mask covers the declared fields, and cannot reach into a default. */
+function canMask(shape: ObjectShape, names: FieldNames | undefined): boolean {
+  if (shapes.hasConditionalFields(shape)) return false
+  if (names === undefined) return !shapes.hasExtras(shape)
+  return [...names].every(([name, inner]) => {
+    const field = shape.fields.get(name)
+    if (field === undefined) return !shapes.hasExtras(shape)
+    return inner === true || field.default === undefined
+  })
 }

@@ -27,9 +27,16 @@ import { isInvalid, isPlainText, quoteText, stringify, toScalar, uncheckedForm }
 /** Maps, checks and stringifies a value in one pass. */
 export type Write = (value: unknown, context: MapContext, depth: number) => string
 
+/** For each field of an object: whether to write it, or the function that writes a part of it. */
+export type FieldMask = ReadonlyArray<boolean | Write>
+
+/** Writes some fields of a plain object, whose shape has no conditional ones. */
+export type MaskedWrite = (object: object, context: MapContext, depth: number, mask: FieldMask) => string
+
 export interface SourceOptions extends DraftOptions {
   /** The holder of another shape's function, which may not have been generated yet. */
   writerOf(shape: Shape): { write: Write }
+  maskedWriteOf(shape: ObjectShape): MaskedWrite
 }
 
 const quote = JSON.stringify
@@ -47,6 +54,10 @@ export function generateWrite(shape: Shape, options: SourceOptions): Write {
   return new WriteSource(options).generate(shape)
 }
 
+export function generateMaskedWrite(shape: ObjectShape, options: SourceOptions): MaskedWrite {
+  return new WriteSource(options).generateMasked(shape)
+}
+
 /**
  * The source of the function that writes one shape. In it `value` is what the function was given,
  * `item` is the part that is being written, and `text` is the JSON so far.
@@ -62,6 +73,15 @@ class WriteSource {
   generate(shape: Shape): Write {
     const body = this.#body(directShape(shape))
     return this.#code.build('value, context, depth', `let item = value\n${body}`)
+  }
+
+  generateMasked(shape: ObjectShape): MaskedWrite {
+    const fields = [...shape.fields].map(([name, field], index) => {
+      const part = `mask[${index}](item, context, depth + 1)`
+      return `if (mask[${index}] === true) {\n${this.#field(name, field, 'maybe')}\n}
+        else if (mask[${index}] !== false) {\n${this.#field(name, field, 'maybe', part)}\n}`
+    })
+    return this.#code.build('object, context, depth, mask', `let item\n${this.#braced(fields)}`)
   }
 
   #body(shape: ReturnType<typeof directShape>): string {
@@ -138,18 +158,22 @@ class WriteSource {
       if (typeof value === "object" && value !== null && typeof value.toJSON === "function") object = value.toJSON()
       if (typeof object !== "object" || object === null || Array.isArray(object) || ${isOpaque}) ${this.#drafted(shape)}
       if (depth >= ${MAX_DEPTH}) ${this.#use(invalid.throwTooDeep)}()
-      let key, text = "{"
+      ${this.#braced(hasExtras(shape) ? [...fields, this.#extras(shape)] : fields)}`
+  }
+
+  #braced(members: string[]): string {
+    return `let key, text = "{"
       try {
-        ${fields.join('\n')}
-        ${hasExtras(shape) ? this.#extras(shape) : ''}
+        ${members.join('\n')}
       } catch (error) { throw ${this.#use(invalid.underKey)}(error, key) }
       return text + "}"`
   }
 
-  #field(name: string, field: Field, comma: Comma): string {
+  /** `ownText` stands in for the expression that gives the field's text. */
+  #field(name: string, field: Field, comma: Comma, ownText?: string): string {
     const read = `key = ${quote(name)}\nitem = ${getFieldCode('object', name)}`
-    let written = `${keyCode(name, comma)} + ${this.#text(field.shape)}`
-    if (takesAnyText(field.shape)) {
+    let written = `${keyCode(name, comma)} + ${ownText ?? this.#text(field.shape)}`
+    if (ownText === undefined && takesAnyText(field.shape)) {
       // Each join costs, so the opening quote of a text goes with its key.
       const isPlain = `typeof item === "string" && ${this.#use(isPlainText)}(item)`
       written = `${isPlain} ? ${keyCode(name, comma, '"')} + item + '"' : ${written}`

@@ -4,7 +4,7 @@ import type { Walk } from '../load/deferred.js'
 import { memoize } from '../schema/graph.js'
 import { fromPointer } from '../schema/json-schema.js'
 import type { ResolvedSchema } from '../schema/resolved.js'
-import { directShape, waitsForLoad, type Shape } from '../schema/shape.js'
+import { directShape, waitsForLoad, type ObjectShape, type Shape } from '../schema/shape.js'
 import { planUnion } from '../schema/shapes/union.js'
 import { toIssues } from '../schema/validate/failure.js'
 import { Run, validate } from '../schema/validate/run.js'
@@ -13,8 +13,8 @@ import type { Validators } from '../schema/validate/validators.js'
 import { assertTestable, createConstraintTest } from './branch-checks.js'
 import { createDefer } from './defer.js'
 import { toInvalidReply } from './invalid-value.js'
-import { selectFields, SelectionWriter, type FieldSelection } from './selection.js'
-import { generateWrite, type SourceOptions, type Write } from './source.js'
+import { selectFields, createSelectingWrite, type FieldSelection } from './selection.js'
+import { generateMaskedWrite, generateWrite, type SourceOptions, type Write } from './source.js'
 import { contractAt } from './wire-path.js'
 
 /** `'types'` checks types, nullability and required fields; `'full'` every keyword of the schema; `'off'` nothing. */
@@ -58,6 +58,8 @@ export class Writers implements SourceOptions {
     return writer
   })
 
+  readonly maskedWriteOf = memoize((shape: ObjectShape) => generateMaskedWrite(shape, this))
+
   constructor(replyCheck: ReplyCheck, validators: Validators, checks: SchemaChecks) {
     this.isChecked = replyCheck !== 'off'
     this.validators = validators
@@ -77,7 +79,7 @@ export class Writers implements SourceOptions {
     const write = isFull ? this.#createValidating(reply) : this.#createPlain(reply)
     return Object.assign(write, {
       loads: waitsForLoad(shape),
-      defer: createDefer(shape, owner, version)
+      defer: createDefer(shape, { owner, version })
     })
   }
 
@@ -106,7 +108,7 @@ export class Writers implements SourceOptions {
     return (model, context) => {
       try {
         if (context.fields === undefined) return root.write(model, context, 0)
-        return new SelectionWriter(this, context.fields, context).write(shape, model, undefined, 0)
+        return createSelectingWrite(shape, context.fields, this)(model, context, 0)
       } catch (error) {
         throw toInvalidReply(error, owner, context.version)
       }

@@ -17,6 +17,7 @@ export interface Located<Schema = JsonSchema> {
 
 /** The base URI of a document that has none. */
 const NO_BASE = 'laniakea://schemas/'
+const NO_NAMES: ReadonlyMap<string, Located<SchemaObject>> = new Map()
 
 /**
  * Where a subschema stands, which decides what its references mean.
@@ -72,6 +73,7 @@ export class Place {
   /** The `$dynamicAnchor`s of the schema that `#` stands for. */
   dynamicAnchors(): ReadonlyArray<[string, Located<SchemaObject>]> {
     const { resource } = this
+    if (resource.#allNames() === NO_NAMES) return []
     resource.#dynamicAnchors ??= [...new Set(resource.#allNames().values())]
       .filter(({ schema, place }) => '$dynamicAnchor' in schema && place.resource === resource)
       .map((located) => [String(located.schema.$dynamicAnchor), located])
@@ -110,8 +112,9 @@ export class Place {
   }
 
   /** The ids and anchors at or below this place. Of two that are equal, the shallower wins. */
-  #allNames(): Map<string, Located<SchemaObject>> {
+  #allNames(): ReadonlyMap<string, Located<SchemaObject>> {
     if (this.#names !== undefined) return this.#names
+    if (!outlineOf(this.#schema).hasNames) return NO_NAMES
     const names = new Map<string, Located<SchemaObject>>()
     const pending = new Map<SchemaObject, Place>([[this.#schema, this]])
     for (const [schema, place] of pending) {

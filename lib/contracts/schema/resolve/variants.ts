@@ -42,9 +42,9 @@ export interface Variant {
   readonly place: Place
   readonly inherited: Inherited
   /** What was read from the viewpoint, such as a contract's definition, as tests of another one. */
-  readonly assumptions: Array<(viewpoint: Viewpoint) => boolean>
+  assumptions: Array<(viewpoint: Viewpoint) => boolean>
   /** The variants that `resolved` holds or refers to. */
-  readonly children: Variant[]
+  children: Variant[]
 }
 
 /** Keeps the variants of each schema, and finds the one that serves a viewpoint. */
@@ -79,6 +79,11 @@ export class Variants {
   }
 
   finish(): void {
+    for (const variant of this.#unfinished) {
+      // An array that has grown keeps spare room, and a large API has many thousands of these.
+      variant.assumptions = [...variant.assumptions]
+      variant.children = [...variant.children]
+    }
     this.#unfinished.clear()
   }
 

@@ -17,6 +17,11 @@ import { objectShape } from './object.js'
 
 const SCALAR_TYPES = ['string', 'number', 'integer', 'boolean', 'null']
 
+/** Most fields are one of these, and share it. */
+const PLAIN_SCALARS = new Map<string, Shape>(
+  SCALAR_TYPES.map((type) => [type, { kind: 'scalar', type: type as ScalarType, values: undefined, format: undefined }])
+)
+
 /** Unions that apply to one value multiply. Past this many branches, the later ones become conditions. */
 const MAX_COMBINED_BRANCHES = 256
 
@@ -146,6 +151,7 @@ export class ShapeBuilder implements ShapeContext {
     }
     const [format] = intersection.collect(parts, 'format')
     const values = intersection.commonValuesOf(parts)
-    return { kind: 'scalar', type: type as ScalarType, values, format }
+    const plain = values === undefined && format === undefined ? PLAIN_SCALARS.get(type) : undefined
+    return plain ?? { kind: 'scalar', type: type as ScalarType, values, format }
   }
 }

@@ -6,6 +6,7 @@ import { addConditionalFields, conditionsOf, fieldsTestedBy } from './conditions
 import type { ShapeContext } from './context.js'
 import { collect, hasAny, schemasByName } from './intersection.js'
 
+const NO_PATTERNS: ObjectShape['patterns'] = []
 const NO_HIDDEN_FIELDS: ReadonlyMap<string, HiddenField> = new Map()
 
 /** The shape of an object that fits all of `parts`. They hold no `$ref` or `allOf`. */
@@ -70,7 +71,7 @@ function patternsOf(parts: ResolvedObject[], context: ShapeContext): ObjectShape
     if (isSecret(schemas, context)) patterns.unshift([keyPattern(source), undefined])
     else patterns.push([keyPattern(source), context.shapeOf(schemas)])
   }
-  return patterns
+  return patterns.length > 0 ? patterns : NO_PATTERNS
 }
 
 function extraOf(parts: ResolvedObject[], context: ShapeContext): Shape | undefined {

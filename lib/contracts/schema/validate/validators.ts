@@ -40,6 +40,10 @@ export class Validators implements CompileTools {
   readonly #direction: Direction
   readonly #getAjv: () => Ajv
   readonly #validatorsOf = memoize((_schema: ResolvedObject) => new Map<string, Validator>())
+  readonly #leafValidatorOf = memoize(
+    (schema: ResolvedObject) => new Validator(() => this.#compile(schema, NO_NAMES))
+  )
+
   readonly #propertiesChecksOf = memoize((properties: Record<string, ResolvedSchema>) => [
     objects.propertiesCheck(properties, this)
   ])
@@ -62,6 +66,7 @@ export class Validators implements CompileTools {
   /** `outer` is what the schemas around this one have excused for the same object. */
   validatorOf(schema: ResolvedSchema, outer: Excused = NO_NAMES): Validator {
     if (!isObject(schema)) return schema === false ? NEVER : ALWAYS
+    if (isLeaf(schema) && schema.required === undefined) return this.#leafValidatorOf(schema)
     const excused = outer === 'none' ? outer : new Set([...outer, ...this.#excusedBy(schema)])
     const key = excused === 'none' ? excused : JSON.stringify([...excused].sort())
     const validators = this.#validatorsOf(schema)
