@@ -74,8 +74,20 @@ function annotationsOf(document: object, sources: readonly JsonSchema[]): Annota
     default: valuesOf(outsideUnions, 'default')[0],
     description: valuesOf([...outsideUnions, ...throughNullable], 'description')[0],
     isReadOnly: valuesOf(outsideUnions, 'readOnly').includes(true),
-    isWriteOnly: valuesOf(outsideUnions, 'writeOnly').includes(true)
+    isWriteOnly: holdsWriteOnly(document, sources)
   }
+}
+
+/** As for the writer, the mark also counts on an option of a union and on the items of a list. */
+function holdsWriteOnly(document: object, sources: readonly JsonSchema[]): boolean {
+  const everyOption = (options: JsonSchema[]): JsonSchema[] => options
+  const reached = new Set(flatten(document, sources, everyOption))
+  for (const { writeOnly, items, prefixItems } of reached) {
+    if (writeOnly === true) return true
+    const itemSchemas = [items, prefixItems].flat().filter(isObject)
+    for (const item of flatten(document, itemSchemas, everyOption)) reached.add(item)
+  }
+  return false
 }
 
 function oneOfsOf(document: object, sources: readonly JsonSchema[]): OneOf[] {

@@ -9,6 +9,7 @@ import { align } from '../align.js'
 import { addition, finding, removal, type Finding, type Side } from '../findings.js'
 import { compareNested } from './annotations.js'
 import type { Level } from './comparison.js'
+import { wirePatternsOf } from './wire-fields.js'
 
 const OTHER_FIELDS = '.*'
 
@@ -19,7 +20,10 @@ export function undeclaredFieldsOf(
 ): ResolvedSchema | 'dropped' | 'refused' {
   const additional = valuesOf<JsonSchema>(schemas, 'additionalProperties')
   if (additional.includes(false)) return 'refused'
-  if (additional.length > 0) return resolver.resolve(additional)
+  if (additional.length > 0) {
+    const schema = resolver.resolve(additional)
+    return side === 'reply' && schema.isWriteOnly ? 'dropped' : schema
+  }
 
   const declaresFields = schemas.some(
     (schema) => 'properties' in schema || 'patternProperties' in schema
@@ -49,7 +53,7 @@ export function compareUndeclaredFields(side: Side, before: Branch, after: Branc
 }
 
 function comparePatternFields(side: Side, before: Branch, after: Branch): Level {
-  const patterns = align(patternFieldsOf(before), patternFieldsOf(after))
+  const patterns = align(wirePatternsOf(side, before), wirePatternsOf(side, after))
   const [gone, ...alsoGone] = patterns.filter((pattern) => pattern.after === undefined)
   const [added, ...alsoAdded] = patterns.filter((pattern) => pattern.before === undefined)
   const kept = patterns.filter((pattern) => pattern.before && pattern.after)

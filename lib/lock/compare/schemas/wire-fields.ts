@@ -1,5 +1,5 @@
-import { fieldsOf, type Field } from '../../schemas/members.js'
-import type { Branch } from '../../schemas/resolved.js'
+import { fieldsOf, patternFieldsOf, type Field } from '../../schemas/members.js'
+import type { Branch, ResolvedSchema } from '../../schemas/resolved.js'
 import type { Side } from '../findings.js'
 
 /**
@@ -10,6 +10,11 @@ export function wireFieldsOf(side: Side, branch: Branch): Map<string, Field> {
   const fields = [...fieldsOf(branch)]
   if (side === 'reply') return new Map(fields.filter(([, { schema }]) => !schema.isWriteOnly))
   return new Map(fields.map(([name, field]) => [name, { ...field, isRequired: mustBeSent(field) }]))
+}
+
+export function wirePatternsOf(side: Side, branch: Branch): Map<string, ResolvedSchema> {
+  const patterns = [...patternFieldsOf(branch)]
+  return new Map(patterns.filter(([, schema]) => side === 'request' || !schema.isWriteOnly))
 }
 
 function mustBeSent({ isRequired, schema }: Field): boolean {

@@ -64,6 +64,12 @@ t.test('a writeOnly field is no part of a reply', async (t) => {
   t.same(reply(user(secret), user(text)), ['compatible | reply 200 | password | is new'])
   t.same(reply(user(secret), user(undefined)), [])
   t.same(request(user(text), user(secret)), [])
+  for (const wrap of [list, (schema) => ({ anyOf: [schema, { type: 'null' }] })]) {
+    t.equal(worst(between('reply', user(wrap(text)), user(wrap(secret)))), 'breaking')
+  }
+  t.same(reply({ additionalProperties: text }, { additionalProperties: secret }), [
+    'breaking | reply 200 | * | was removed'
+  ])
 })
 
 t.test('a readOnly field is not required of a request', async (t) => {
