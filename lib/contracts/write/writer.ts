@@ -14,7 +14,13 @@ import { assertTestable, createConstraintTest } from './branch-checks.js'
 import { createDefer } from './defer.js'
 import { toInvalidReply } from './invalid-value.js'
 import { selectFields, createSelectingWrite, type FieldSelection } from './selection.js'
-import { generateMaskedWrite, generateWrite, type SourceOptions, type Write } from './source.js'
+import {
+  generateMaskedWrite,
+  generateWrite,
+  type MaskedWrite,
+  type SourceOptions,
+  type Write
+} from './source.js'
 import { contractAt } from './wire-path.js'
 
 /** `'types'` checks types, nullability and required fields; `'full'` every keyword of the schema; `'off'` nothing. */
@@ -58,7 +64,9 @@ export class Writers implements SourceOptions {
     return writer
   })
 
-  readonly maskedWriteOf = memoize((shape: ObjectShape) => generateMaskedWrite(shape, this))
+  readonly maskedWriteOf = memoize((shape: ObjectShape): MaskedWrite =>
+    generateMaskedWrite(shape, this)
+  )
 
   constructor(replyCheck: ReplyCheck, validators: Validators, checks: SchemaChecks) {
     this.isChecked = replyCheck !== 'off'
