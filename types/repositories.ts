@@ -1,5 +1,5 @@
 import type { Insertable, Kysely, Updateable } from 'kysely'
-import type { RowPage } from '../lib/sql/pages/paginate.js'
+import type { RowPage } from '../lib/sql/pages/listing.js'
 import type { Criterion, Listed, OrderBy } from './definitions.js'
 import type {
   ColumnName,

@@ -11,7 +11,7 @@ export type { BoundRepository, Criterion, Repository, Row } from '../../types/re
 export type { Resource } from '../../types/resources.js'
 
 // A project that emits declarations needs these names for the values that it exports.
-export type { RowPage } from '../sql/pages/paginate.js'
+export type { RowPage } from '../sql/pages/listing.js'
 export type { Filters } from '../../types/filters.js'
 export type { Repositories, TableQuery } from '../../types/repositories.js'
 export type { ResourceRequest } from '../../types/resources.js'

@@ -1,4 +1,4 @@
-import { pageBetweenCursors } from '../../sql/pages/paginate.js'
+import { pageBetweenCursors } from '../../sql/pages/by-cursor.js'
 import type { Settings } from '../definition/settings.js'
 import { createLinkStart } from './links.js'
 import { countSchema, cursorSchema, INTEGER, TEXT_OR_NULL, type Pager } from './pager.js'

@@ -1,5 +1,7 @@
 import type { FastifyRequest } from 'fastify'
-import { pageByCursor, pageByNumber, type RowPage } from '../../sql/pages/paginate.js'
+import { pageByCursor } from '../../sql/pages/by-cursor.js'
+import { pageByNumber } from '../../sql/pages/by-offset.js'
+import type { RowPage } from '../../sql/pages/listing.js'
 import type { Row } from '../../sql/untyped.js'
 import type { Page } from '../../../types/pages.js'
 import type { Settings } from '../definition/settings.js'

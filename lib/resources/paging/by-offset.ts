@@ -1,4 +1,4 @@
-import { pageByOffset } from '../../sql/pages/paginate.js'
+import { pageByOffset } from '../../sql/pages/by-offset.js'
 import type { Settings } from '../definition/settings.js'
 import { createLinkStart } from './links.js'
 import { countSchema, INTEGER, type Pager } from './pager.js'

@@ -1,7 +1,7 @@
 import type { FastifyRequest } from 'fastify'
 import type { SchemaObject } from '../../contracts/schema/json-schema.js'
 import { MAX_CURSOR_LENGTH } from '../../sql/pages/cursor.js'
-import type { Listing } from '../../sql/pages/paginate.js'
+import type { Listing } from '../../sql/pages/listing.js'
 import type { Session } from '../../sql/query/statement.js'
 import type { Row } from '../../sql/untyped.js'
 import type { PageOf, Paging } from '../../../types/pages.js'

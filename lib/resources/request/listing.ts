@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify'
 import type { Dialect } from '../../sql/dialects/dialect.js'
-import type { Listing } from '../../sql/pages/paginate.js'
+import type { Listing } from '../../sql/pages/listing.js'
 import { anyOf, fromCriterion, NEVER, type Condition } from '../../sql/query/condition.js'
 import { endWithKey } from '../../sql/query/order.js'
 import type { UntypedCriterion } from '../../sql/table.js'
