@@ -13,6 +13,7 @@ const OPTIONAL = [
   'kysely',
   'better-sqlite3',
   'tsx',
+  'typebox',
   'fast-check',
   '@fastify/swagger',
   '@fastify/swagger-ui'
@@ -25,10 +26,22 @@ function install(project, ...names) {
   run(project, ['npm', 'install', '--loglevel=error', ...names.map(withVersion)])
 }
 
-async function checkReadmeExample(project) {
-  const [, code] = /```ts\n(.*?)```/s.exec(readFileSync('README.md', 'utf8'))
-  writeFileSync(join(project, 'readme.ts'), code)
-  const server = spawn(process.execPath, ['--import', 'tsx', 'readme.ts'], {
+/** Follows the README's first screen: its install command, its app and its requests. */
+async function checkReadme(project, tarball) {
+  const readme = readFileSync('README.md', 'utf8')
+  const [, packages] = /^npm install fastify-laniakea (.*)$/m.exec(readme)
+  const [, code] = /```ts\n(.*?)```/s.exec(readme)
+  const requests = [...readme.matchAll(/^\$ curl localhost:3000(\S+) --json '(.*)'\n(.*)$/gm)]
+  assert.equal(requests.length, 2)
+
+  run(project, ['npm', 'install', '--loglevel=error', tarball, ...packages.split(' ')])
+  install(project, 'tsx', 'typescript', '@types/node')
+  writeFileSync(join(project, 'app.mts'), code)
+  const npx = (...command) => run(project, ['npx', '--no', '--', ...command])
+  npx('tsc', '--noEmit', '--declaration', '--strict', '--module', 'nodenext', 'app.mts')
+  npx('laniakea', 'diff', 'app.mts', 'v1', 'v2')
+
+  const server = spawn(process.execPath, ['--import', 'tsx', 'app.mts'], {
     cwd: project,
     env: { ...process.env, PORT: '0' },
     stdio: ['ignore', 'pipe', 'inherit']
@@ -38,15 +51,15 @@ async function checkReadmeExample(project) {
       once(server.stdout, 'data'),
       once(server, 'exit').then(() => assert.fail('The example ended before it listened'))
     ])
-    const reply = await fetch(`${String(origin).trim()}/v1/products`, {
-      method: 'POST',
-      headers: { 'content-type': 'application/json' },
-      body: '{"title":"Tea","dollars":1.5}'
-    })
-    assert.deepEqual(await reply.json(), { id: 1, title: 'Tea', dollars: 1.5 })
+    for (const [, path, body, shown] of requests) {
+      const headers = { 'content-type': 'application/json' }
+      const reply = await fetch(String(origin).trim() + path, { method: 'POST', headers, body })
+      assert.equal(await reply.text(), shown)
+    }
   } finally {
     server.kill()
   }
+  console.log("The README's app gives the replies that it shows.")
 }
 
 async function checkInstall(project, source) {
@@ -69,7 +82,6 @@ async function checkInstall(project, source) {
   install(
     project,
     '@fastify/type-provider-typebox',
-    'tsx',
     'typescript',
     '@types/node',
     'kysely',
@@ -77,9 +89,7 @@ async function checkInstall(project, source) {
   )
   node('subpaths.js')
   node('subpaths.cjs')
-  await checkReadmeExample(project)
-  npx('laniakea', 'diff', 'readme.ts', 'v1', 'v2')
-  for (const program of ['readme.ts', 'types.cts', 'declarations.ts']) {
+  for (const program of ['types.cts', 'declarations.ts']) {
     npx('tsc', '--noEmit', '--declaration', '--strict', '--module', 'nodenext', program)
   }
   console.log(`The package works from ${source.startsWith('git') ? 'git' : 'its tarball'}.`)
@@ -88,6 +98,7 @@ async function checkInstall(project, source) {
 await withTarball(async (tarball, folder) => {
   console.log(run('.', ['npx', '--no', 'publint', '--strict', tarball]))
   console.log(run('.', ['npx', '--no', 'attw', tarball, '--format', 'ascii']))
+  await checkReadme(createProject(folder, 'readme'), tarball)
   await checkInstall(createProject(folder, 'from-tarball'), tarball)
   if (process.argv.includes('--git')) {
     await checkInstall(createProject(folder, 'from-git'), `git+${pathToFileURL('.')}`)
