@@ -10,7 +10,13 @@ type Annotations = {
   [Key in keyof SchemaOptions as string extends Key ? never : Key]: SchemaOptions[Key]
 }
 
-/** A schema whose static type is `Model`, in both TypeBox packages and their type providers. */
+/**
+ * A schema whose static type is `Model`, in both TypeBox packages and their type providers.
+ * Its public name is `TypedSchema`.
+ *
+ * @example
+ * const itemSchema: TypedSchema<TrackRow> = Tracks.schemas.item.response[200]
+ */
 export interface Typed<Model> extends Annotations {
   [Kind]: string
   params: unknown[]

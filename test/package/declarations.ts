@@ -1,15 +1,23 @@
-// Compiled with `declaration`, which fails if the type of one of these values has no name that a user can import.
+// Compiled with `declaration`, which fails if the type of one of these values has no name that a
+// user can import.
 import { Type } from '@sinclair/typebox'
 import Fastify, { type FastifyRequest } from 'fastify'
 import { defineApi } from 'fastify-laniakea'
 import { checkLock } from 'fastify-laniakea/openapi'
 import { defineSettings, setting } from 'fastify-laniakea/settings'
-import { defineRepositories, defineResource, filtersFor, type Row } from 'fastify-laniakea/sql'
+import {
+  constraintOf,
+  defineRepositories,
+  defineResource,
+  filtersFor,
+  type Row
+} from 'fastify-laniakea/sql'
 import type { Kysely } from 'kysely'
 
 export interface Database {
   user: { id: number; name: string; settings: string | null }
   post: { id: number; user_id: number; title: string }
+  like: { post_id: number; user_id: number; stars: number; given_at: string; facts: unknown }
 }
 declare const db: Kysely<Database>
 declare const request: FastifyRequest
@@ -77,3 +85,46 @@ export const results = [
   await preferences.fill({ size: 2 }),
   Preferences.of({ settings: null })
 ] as const
+
+export const typed = defineRepositories<Database>()({
+  like: { key: ['post_id', 'user_id'], types: { given_at: 'timestamp', facts: 'json' } },
+  post: {
+    key: 'id',
+    relations: { likes: { hasMany: 'like', foreignKey: 'post_id' } },
+    computed: {
+      liked: { exists: 'likes' },
+      stars: { sum: 'likes.stars' },
+      length: (eb) => eb.fn<number>('length', ['title'])
+    }
+  }
+})
+export const likes = typed.like.using(db, undefined)
+export const written = [
+  await likes.find([1, 2]),
+  await typed.post.using(db, undefined).find(1, { with: ['likes', 'liked', 'stars', 'length'] }),
+  await posts.createMany([{ id: 1, user_id: 1, title: 'Hello' }]),
+  constraintOf(new Error())
+] as const
+
+export const phone = api.field(Type.String(), { since: 'v1' })
+export const Titles = api
+  .output<{ id: number }>('Titles')
+  .version('v1', {
+    schema: { type: 'object', properties: { title: { type: 'string' } } },
+    load: async (models) => models.map(String),
+    map: (_model, _context, title) => ({ title }),
+    headers: { 'x-id': { schema: Type.Integer(), map: (model) => model.id } }
+  })
+  .example('first', { id: 1 })
+export const Published = api.webhook('post.published', Post)
+
+export const Feed = defineResource(api, 'Feed', {
+  repository: repositories.post,
+  output: Post,
+  database: Db,
+  context: () => ({ tenant: 1 }),
+  paging: 'offset'
+}).version('v1', { paging: 'cursor', fields: true })
+export const feedSchemas = Feed.schemas
+export const feed = request.resolve(Feed)
+export const feedPage = await feed.page()
