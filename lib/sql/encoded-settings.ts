@@ -7,7 +7,8 @@ let hasEncodedEmpty = false
 /** Notes that `toColumn` gave this text, for a definition that stores these keys. */
 export function noteEncodedSettings(text: string, keys: ReadonlySet<string>): void {
   if (text === '{}') hasEncodedEmpty = true
-  else encodedKeys.add(keys)
+  // Also after `{}`: `of(model)` may fill that text in before it is saved.
+  encodedKeys.add(keys)
 }
 
 /**

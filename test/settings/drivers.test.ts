@@ -81,6 +81,12 @@ eachDatabase(
       })
     }
 
+    await t.test('an empty column may be filled in before its row is created', async (t) => {
+      const draft = { id: ++lastId, settings: Counters.toColumn() }
+      Counters.of(draft).fill({ a: 1 })
+      t.strictSame((await people.create(draft)).settings, { a: 1 })
+    })
+
     await t.test('other text in a typed column stays a JSON string', async (t) => {
       const row = await people.create({ id: ++lastId, settings: '{"other":1}' })
       t.equal(row.settings, '{"other":1}')

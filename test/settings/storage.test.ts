@@ -101,29 +101,26 @@ eachDatabase(t, async (t, { dialect, server, url, db }) => {
         t.strictSame(await Prefs.ofRow(people, other, column).all(), { ...DEFAULTS, volume: 0.5 })
       })
 
-      await t.test(
-        'keeps unknown keys and invalid values, digit for digit',
-        { skip: roundsNumbers && 'MySQL rounds long numbers' },
-        async (t) => {
-          const id = await insert({
-            [column]:
-              '{"big":12345678901234567890123,"deep":{"exact":0.12345678901234567890123},"theme":"sepia"}'
-          })
-          t.match(await Prefs.ofRow(people, id, column).fill({ volume: 2 }), {
-            values: { theme: 'light' },
-            invalid: [{ path: 'theme' }]
-          })
-          const text = await textOf(id, column)
-          for (const kept of [
-            /"big": ?12345678901234567890123\b/,
-            /"exact": ?0\.12345678901234567890123\b/,
-            /"sepia"/,
-            /"volume": ?2/
-          ]) {
-            t.match(text, kept)
-          }
+      await t.test('keeps unknown keys and invalid values as the database has them', async (t) => {
+        const id = await insert({
+          [column]:
+            '{"big":12345678901234567890123,"id":9007199254740993,"deep":{"exact":0.12345678901234567890123},"theme":"sepia"}'
+        })
+        const before = JSON.parse(await textOf(id, column))
+        t.match(await Prefs.ofRow(people, id, column).fill({ volume: 2 }), {
+          values: { theme: 'light' },
+          invalid: [{ path: 'theme' }]
+        })
+        const text = await textOf(id, column)
+        t.strictSame(JSON.parse(text), { ...before, theme: 'sepia', volume: 2 })
+        t.match(text, /"id": ?9007199254740993\b/)
+        if (roundsNumbers) {
+          t.match(text, /"big": ?1\.23456789012345\d\de22\b/)
+          return
         }
-      )
+        t.match(text, /"big": ?12345678901234567890123\b/)
+        t.match(text, /"exact": ?0\.12345678901234567890123\b/)
+      })
 
       await t.test('opens as PHP wrote it', async (t) => {
         const empty = Prefs.ofRow(people, await insert({ [column]: '[]' }), column)

@@ -5,7 +5,7 @@ import { allOf, anyOf, fromCriterion } from '../../sql/query/condition.js'
 import type { KeyType, Table } from '../../sql/table.js'
 import type { Query } from '../../sql/untyped.js'
 import type { FilterContext } from '../../../types/filters.js'
-import { checkEach, readDeclaredSchema } from './declared-schema.js'
+import { checkEach, readColumnSchema, readDeclaredSchema } from './declared-schema.js'
 import { BARE, type FilterCore, type ParameterOperator } from './filter.js'
 import { chooseOperators, COMPARISONS, operatorCheck, operatorSchema } from './operators.js'
 import { readNotes, type FilterOptions } from './options.js'
@@ -26,7 +26,7 @@ export function exactFilter(
   declared: unknown,
   options?: FilterOptions
 ): FilterCore {
-  const { schema, check } = readDeclaredSchema('exact', declared)
+  const { schema, check } = readColumnSchema('exact', declared)
   return {
     table,
     ...readNotes('exact', options, schema),
@@ -42,7 +42,7 @@ export function listFilter(
   declared: unknown,
   options?: FilterOptions
 ): FilterCore {
-  const { schema: item, check } = readDeclaredSchema('list', declared)
+  const { schema: item, check } = readColumnSchema('list', declared)
   return {
     table,
     // An item's default is no default for the list.
@@ -59,7 +59,7 @@ export function operatorsFilter(
   declared: unknown,
   options?: FilterOptions
 ): FilterCore {
-  const { schema, check } = readDeclaredSchema('operators', declared)
+  const { schema, check } = readColumnSchema('operators', declared)
   const notes = readNotes('operators', options, schema)
   const operators = chooseOperators(path, schema, options?.only)
   const value = valueSchema(schema)

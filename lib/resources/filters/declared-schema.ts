@@ -4,6 +4,7 @@ import { createRefineValidation, refinementsOf } from '../../contracts/libraries
 import type { LibraryResult, LibraryValidation } from '../../contracts/libraries/validation.js'
 import type { SchemaObject } from '../../contracts/schema/json-schema.js'
 import { InvalidOptions } from '../../errors/core.js'
+import { isDate, kindOf, startOfDay } from './value-schema.js'
 
 /** A check that JSON Schema cannot hold, such as a TypeBox `Refine`. It may change the value. */
 export type ValueCheck = (value: unknown) => LibraryResult
@@ -22,6 +23,21 @@ export function readDeclaredSchema(method: string, declared: unknown): DeclaredS
   return {
     schema: leavesEnumsUntyped ? withEnumType(schema) : schema,
     check: validation && ((value) => validation(value, true))
+  }
+}
+
+/** For a filter on a column, where a timestamp may be given as a date. */
+export function readColumnSchema(method: string, declared: unknown): DeclaredSchema {
+  const { schema, check } = readDeclaredSchema(method, declared)
+  if (check === undefined || kindOf(schema) !== 'timestamp') return { schema, check }
+  return {
+    schema,
+    check(value) {
+      if (typeof value !== 'string' || !isDate(value)) return check(value)
+      // The library knows only timestamps. The date itself is kept, since it means its whole day.
+      const result = check(startOfDay(value))
+      return result.issues === undefined ? { value } : result
+    }
   }
 }
 

@@ -1,6 +1,8 @@
 import { isObject, type SchemaObject } from '../../contracts/schema/json-schema.js'
 import type { Kind } from '../../sql/dialects/dialect.js'
 
+const DATE = /^\d{4}-\d\d-\d\d$/
+
 /** The alternatives of a union, or else the schema itself. */
 export function branchesOf(schema: SchemaObject): SchemaObject[] {
   return Array.isArray(schema.anyOf) ? schema.anyOf.filter(isObject).flatMap(branchesOf) : [schema]
@@ -34,6 +36,14 @@ export function valueSchema(schema: SchemaObject): SchemaObject {
   }
   const { default: _default, description: _description, ...value } = schema
   return value
+}
+
+export function isDate(text: string): boolean {
+  return DATE.test(text)
+}
+
+export function startOfDay(date: string): string {
+  return `${date}T00:00:00Z`
 }
 
 /** `style` and `explode` are how OpenAPI says that the items are separated by commas. */

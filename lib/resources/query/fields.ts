@@ -36,7 +36,7 @@ function splitPath(path: string, item: Shape, version: ResourceVersion): string[
 
   // A field's own name may hold a dot, so the whole rest is tried before it is split.
   while (!fields.has(rest)) {
-    const [name = rest] = rest.split('.', 1)
+    const name = firstNameOf(rest, fields)
     const shapes = fields.get(name)
     if (shapes === undefined) {
       if (version.ignoresUnknown) return undefined
@@ -57,6 +57,13 @@ function splitPath(path: string, item: Shape, version: ResourceVersion): string[
   }
   names.push(rest)
   return names
+}
+
+/** What comes before the first dot, unless only a field with a dot in its name starts the path. */
+function firstNameOf(path: string, fields: DeclaredFields): string {
+  const [beforeDot = path] = path.split('.', 1)
+  if (fields.has(beforeDot)) return beforeDot
+  return [...fields.keys()].find((name) => path.startsWith(`${name}.`)) ?? beforeDot
 }
 
 /** A whole field wins over its parts, in whichever order the two are named. */

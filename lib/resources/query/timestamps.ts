@@ -1,7 +1,6 @@
 import { isObject, type SchemaObject } from '../../contracts/schema/json-schema.js'
-import { branchesOf } from '../filters/value-schema.js'
+import { branchesOf, isDate, startOfDay } from '../filters/value-schema.js'
 
-const DATE = /^\d{4}-\d\d-\d\d$/
 /** A `+` that a client has not encoded arrives as a space. */
 const OFFSET_AFTER_SPACE = /^(\d{4}-\d\d-\d\d.\d\d:\d\d:\d\d(?:\.\d+)?) (\d\d(?::?\d\d)?)$/
 const LOOSE_TIMESTAMP =
@@ -15,7 +14,7 @@ export function createTimestampRepair(
   if (!takesTimestamps(schema)) return undefined
   const takesDates = formatsOf(schema).includes('date')
   return (text) =>
-    !takesDates && DATE.test(text) ? `${text}T00:00:00Z` : text.replace(OFFSET_AFTER_SPACE, '$1+$2')
+    !takesDates && isDate(text) ? startOfDay(text) : text.replace(OFFSET_AFTER_SPACE, '$1+$2')
 }
 
 export function takesTimestamps(schema: SchemaObject): boolean {

@@ -8,7 +8,7 @@ import { suggest } from './suggestion.js'
 type Parameters = ReadonlyMap<string, Parameter>
 
 /** What browsers, jQuery and mailings add to a URL: `_=1700000000` and `utm_source=mail`. */
-const ADDED_BY_OTHERS = /^_$|^utm_\w+$/
+const ADDED_BY_OTHERS = /^_$|^utm_[^[]*$/
 const NAME_WITH_BRACKETS = /^([^[]*)\[(.*)\]$/s
 
 export function isAddedByOthers(name: string): boolean {

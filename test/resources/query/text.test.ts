@@ -14,6 +14,7 @@ const POSTS = TITLES.map((title, index) => ({
   id: index + 1,
   title,
   score: index,
+  posted: `2026-01-0${index + 1}T10:00:00Z`,
   uuid: index === 0 ? UUID : null
 }))
 const PARSERS = {
@@ -109,7 +110,10 @@ eachDatabase(
 
     await t.test(
       'what caches and mailings add is ignored, unless a filter has that name',
-      finds({ '_=1700000000&utm_source=mail&utm_campaign=a&count=1': [1], 'utm_term=France': [4] })
+      finds({
+        '_=1700000000&utm_source=mail&utm_campaign=a&utm_ad-id=7&count=1': [1],
+        'utm_term=France': [4]
+      })
     )
 
     await t.test(
@@ -146,7 +150,11 @@ eachDatabase(
           even: filter.operators('score', even),
           title: filter.operators('title', Type1.Enum(['café', 'France'])),
           score: filter.list('score', Type1.Integer({ minimum: 1 })),
-          trimmed: filter.exact('title', z.string().trim())
+          trimmed: filter.exact('title', z.string().trim()),
+          posted: filter.operators(
+            'posted',
+            z.iso.datetime().refine((time) => time > '2026', 'is too early')
+          )
         }
       })
     )
@@ -158,6 +166,7 @@ eachDatabase(
         'even[in]=0,2&even[null]=false': [1, 3],
         'title[ne]=France&score=3,4': [5],
         'trimmed=%20France%20': [4],
+        'posted[in]=2026-01-02,2026-01-03T10:00:00Z': [2, 3],
         'any[trimmed]=France%20&any[even]=0': [1, 4]
       })
     )
@@ -165,6 +174,7 @@ eachDatabase(
     await t.test(
       "the library's own checks hold in a filter",
       libraries.refuses({
+        'posted[gt]=2025-12-31': 'querystring/posted[gt] is too early',
         'even=1': 'querystring/even must be even',
         'even[in]=2,3': 'querystring/even[in]/1 must be even',
         'any[even][gt]=1': 'querystring/any[even][gt] must be even',

@@ -1,8 +1,10 @@
 import t from 'tap'
 import { Type } from '@sinclair/typebox'
+import { defineResource } from '../../../lib/resources/index.js'
+import { createApp } from '../../support/app.js'
 import { createBlog } from '../../support/blog.js'
 import { eachDatabase } from '../../support/databases.js'
-import { createOutputs, DATA, inclusions, servePosts } from './support.js'
+import { createOutputs, DATA, inclusions, post, servePosts } from './support.js'
 
 eachDatabase(
   t,
@@ -129,6 +131,46 @@ eachDatabase(
       const { get } = await servePosts(t, createOutputs(), options, { v1: { unknown: 'ignore' } })
       t.strictSame(await get('/v1/posts/1?fields=body,id,author.nope'), { id: 1 })
     })
+
+    await t.test('a path leads into a field whose own name has a dot', async (t) => {
+      const { api } = createOutputs()
+      const Post = api.output('Dotted').version('v1', {
+        schema: Type.Object({ 'acme.com': Type.Object({ a: Type.Integer(), b: Type.Integer() }) }),
+        map: (row) => ({ 'acme.com': { a: row.id, b: row.score } })
+      })
+      const { get } = await servePosts(t, { api, Post }, options, { v1: {} })
+      t.strictSame(await get('/v1/posts/1?fields=acme.com.b'), { 'acme.com': { b: 5 } })
+    })
+
+    await t.test(
+      "a route's own reply is narrowed if it holds the output, or else refuses",
+      async (t) => {
+        for (const pluginOptions of [{}, { compat: { until: 'v1' } }]) {
+          const { api, Post } = createOutputs()
+          const Posts = defineResource(api, 'Posts', { repository: post, output: Post, ...options })
+          const { querystring } = Posts.version('v1', {}).schemas.list
+          const app = await createApp(t, { api, ...pluginOptions })
+          const replies = {
+            held: { '2xx': { content: { 'application/json': { schema: Type.Array(Post) } } } },
+            own: { 200: Type.Array(Type.Object({ id: Type.Integer(), title: Type.String() })) },
+            none: {}
+          }
+          for (const [name, response] of Object.entries(replies)) {
+            app.get(`/${name}`, { schema: { querystring, response } }, (request) =>
+              request.resolve(Posts).list()
+            )
+          }
+          t.strictSame((await app.inject('/v1/held?fields=id')).json(), [{ id: 1 }, { id: 2 }])
+          for (const name of ['own', 'none']) {
+            t.match((await app.inject(`/v1/${name}?fields=id`)).json(), {
+              statusCode: 400,
+              message: /fields cannot narrow the reply of this route/
+            })
+            t.equal((await app.inject(`/v1/${name}`)).statusCode, 200)
+          }
+        }
+      }
+    )
 
     await t.test('an envelope that writes its items itself fails at boot', async (t) => {
       const listEnvelope = {
