@@ -32,7 +32,7 @@ export interface OffsetPage<Model> {
  * One page of a resource with `paging: 'cursor'`.
  *
  * @example
- * const toBody = (page: CursorPage<TrackRow>) => ({ items: page.data, back: page.meta.prev_cursor })
+ * const toBody = (page: CursorPage<TrackRow>) => ({ items: page.data, back: page.links.prev })
  */
 export interface CursorPage<Model> {
   data: Model[]

@@ -84,7 +84,7 @@ interface ListEnvelopeOption<Row, Name extends string, Wire, Loaded, Headers> {
    * The shape of the reply that holds a whole list.
    *
    * @example
-   * listEnvelope: { schema: Type.Object({ tracks: Type.Array(Track) }), map: (tracks) => ({ tracks }) }
+   * listEnvelope: { schema: Type.Object({ data: Type.Array(Track) }), map: (data) => ({ data }) }
    */
   listEnvelope?: MappedOutput<NoInfer<Row[]>, NoInfer<Name>, Wire, Loaded, Headers>
 }

@@ -18,7 +18,10 @@ export function Nullable<Schema extends TSchema>(schema: Schema): TUnion<[Schema
   return Type.Union([schema, Type.Null()])
 }
 
-/** Rounds half a cent up. The product is first cut to 15 digits, or 1.005 would be 100.49999999999999 cents. */
+/**
+ * Rounds half a cent up. The product is first cut to 15 digits, or 1.005 would be
+ * 100.49999999999999 cents.
+ */
 export function toCents(dollars: string | number): number {
   const cents = Number(dollars) * 100
   return Number.isInteger(cents) ? cents : Math.round(Number(cents.toPrecision(15)))

@@ -15,7 +15,10 @@ export function refuseOtherEncodings(app: FastifyInstance): void {
     'application/json',
     { parseAs: 'buffer' },
     (request, body, done) => {
-      if (isUtf8(body)) parse(request, body.toString(), done)
+      // UTF-16 without a byte-order mark can pass for UTF-8, but its first character has a zero
+      // byte.
+      const isUtf16 = body[0] === 0 || body[1] === 0
+      if (isUtf8(body) && !isUtf16) parse(request, body.toString(), done)
       else done(new NotUtf8())
     }
   )

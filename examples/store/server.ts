@@ -18,7 +18,8 @@ try {
   }
 
   const app = await buildStore(config)
-  // Closing lets the requests in flight finish. A signal may come twice, from the terminal and from npm.
+  // Closing lets the requests in flight finish. A signal may come twice, from the terminal and from
+  // npm.
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => app.close())
   const origin = await app.listen({ host: config.host, port: config.port })
   const urls = TO_TRY.map((path) => `  ${origin}${path}`)

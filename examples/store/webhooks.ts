@@ -10,7 +10,9 @@ type Announce = <Model>(webhook: Webhook<Model>, model: Model) => void
 /** Sends an event to the store's one subscriber, in the version that the subscriber chose. */
 export const Announcer = api.token<Announce>('Announcer')
 
-/** It tries once, and no request waits for it. A real store would queue its events and sign them. */
+/**
+ * It tries once, and no request waits for it. A real store would queue its events and sign them.
+ */
 export function createAnnouncer(
   { webhookUrl, webhookVersion }: Config,
   log: FastifyBaseLogger

@@ -1,6 +1,8 @@
 import type { ResourceVersion } from './definition/resource-version.js'
 
-/** Says what is wrong with reading an item on a route with these path parameters, if anything is. */
+/**
+ * Says what is wrong with reading an item on a route with these path parameters, if anything is.
+ */
 export function checkItemPath(
   resource: string,
   version: ResourceVersion,

@@ -28,7 +28,8 @@ import { createRouteSchemas } from './schemas/route-schemas.js'
  * inclusions.
  *
  * @example
- * const Tracks = defineResource(api, 'Tracks', { repository: repositories.track, output: Track, database: Db })
+ * const options = { repository: repositories.track, output: Track, database: Db }
+ * const Tracks = defineResource(api, 'Tracks', options)
  *   .version('v1', { sorters: { name: 'name' }, inclusions: { album: 'album' } })
  *
  * app.get('/tracks', { schema: Tracks.schemas.page }, (request) => request.resolve(Tracks).page())

@@ -9,5 +9,8 @@ export interface Setting<Value = unknown, Given = Value> {
   readonly [TYPES]?: { value: Value; given: Given }
 }
 
-/** A dotted path, or a list of keys where one holds a dot. `false` keeps the setting out of payloads and replies. */
+/**
+ * A dotted path, or a list of keys where one holds a dot. `false` keeps the setting out of payloads
+ * and replies.
+ */
 export type SettingPath = string | readonly string[] | false

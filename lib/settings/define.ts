@@ -16,13 +16,14 @@ import type { DerivedOf, PatchOf, Settings, SettingsOptions, Shape, ValuesOf } f
 import { whyNotPortable } from './values/portable.js'
 import { createVersionLayouts } from './versions.js'
 
-// What a TEXT column of MariaDB holds.
+// What a TEXT column of MySQL and MariaDB holds.
 const DEFAULT_MAX_BYTES = 65_535
 
 let standaloneApi: Api | undefined
 
 /**
- * Defines a model's settings, from which reads, writes, storage and contracts follow. The name shows in errors and OpenAPI documents.
+ * Defines a model's settings, from which reads, writes, storage and contracts follow. The name
+ * shows in errors and OpenAPI documents.
  *
  * @example
  * const AccountSettings = defineSettings('AccountSettings', {

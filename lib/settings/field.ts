@@ -9,7 +9,10 @@ import { isRecord, toJsonValue } from './values/json-value.js'
 import { assertPortable } from './values/portable.js'
 import { reject, Rejection } from './values/rejection.js'
 
-/** Compiles a schema to a function that gives a fitting value without its undeclared fields, or throws `Refusal`. */
+/**
+ * Compiles a schema to a function that gives a fitting value without its undeclared fields, or
+ * throws `Refusal`.
+ */
 export type Compile = (schema: TSchema, owner: string) => (json: unknown) => unknown
 
 /** A setting in its definition: a kind with a name, and the rules for null that all kinds share. */
@@ -82,7 +85,9 @@ export class Field {
     return this.#unionOf([this.kind.payloadSchema ?? this.kind.schema], this.#nullable)
   }
 
-  /** A default is never validated, so where it breaks the schema, replies allow it as a constant. */
+  /**
+   * A default is never validated, so where it breaks the schema, replies allow it as a constant.
+   */
   replySchema(): TSchema {
     const { schema } = this.kind
     const wireDefault = this.#wireDefault()
@@ -129,7 +134,8 @@ export class Field {
 
   #unionOf(schemas: TSchema[], nullable: boolean): TSchema {
     const union = Type.Union(nullable ? [...schemas, Type.Null()] : schemas)
-    // A schema's own default would overwrite the stored value whenever a payload leaves the setting out.
+    // A schema's own default would overwrite the stored value whenever a payload leaves the setting
+    // out.
     const { default: _, ...schema } = union
     return this.#description === undefined ? schema : { ...schema, description: this.#description }
   }

@@ -34,7 +34,9 @@ export class Layout {
     return this.#paths.get(field) ?? [field.name]
   }
 
-  /** Passes each setting in a payload through `check`, and gives the results and all that is wrong. */
+  /**
+   * Passes each setting in a payload through `check`, and gives the results and all that is wrong.
+   */
   read<Result>(
     payload: unknown,
     budget: ByteBudget,
@@ -67,7 +69,9 @@ export class Layout {
     return { results, rejections }
   }
 
-  /** A payload cut down to the setting that `keys` lead to or into. Nothing if they lead to none. */
+  /**
+   * A payload cut down to the setting that `keys` lead to or into. Nothing if they lead to none.
+   */
   isolate(payload: unknown, keys: readonly string[]): Values | undefined {
     return isolateInGroup(this.#root, payload, keys)
   }

@@ -82,7 +82,10 @@ interface CustomOptions<Value, Key extends string, Nullable> extends Omit<
   isValid?: (value: NoInfer<NonNullable<Value>>) => boolean
   /** The keys of the column that the setting takes, in place of its name. */
   keys?: readonly Key[]
-  /** Gives what is stored: with `keys`, an object of them. `values` are all settings, with this write applied. */
+  /**
+   * Gives what is stored: with `keys`, an object of them. `values` are all settings, with this
+   * write applied.
+   */
   toStored?: (value: NoInfer<NonNullable<Value>>, values: Others) => Stored<Key>
   fromStored?: (stored: Stored<Key>, values: Others) => Value
 }
@@ -114,7 +117,8 @@ const CUSTOM_OPTIONS = {
   fromWire: 'function'
 }
 
-// The value types of a setting exist at compile time only, so one declaration stands for any of them.
+// The value types of a setting exist at compile time only, so one declaration stands for any of
+// them.
 function make(
   type: string,
   options: CommonOptions,
@@ -228,7 +232,10 @@ export const setting = {
     )
   },
 
-  /** A JSON object or array, replaced whole by each write. Name `Value` where a reviver makes it differ from the schema. */
+  /**
+   * A JSON object or array, replaced whole by each write. Name `Value` where a reviver makes it
+   * differ from the schema.
+   */
   json<Value = unknown, Nullable extends boolean = false, const Schema extends object = object>(
     options: JsonOptions<Otherwise<Value, Otherwise<Infer<Schema>, object>>, Schema, Nullable>
   ): Declared<

@@ -35,7 +35,10 @@ export interface SettingsOptions<
 > {
   /** The API for whose versions `input` and `output` are defined. */
   api?: Api<Version>
-  /** By version, the settings that move in it. A setting stays where it is until a later version moves it again. */
+  /**
+   * By version, the settings that move in it. A setting stays where it is until a later version
+   * moves it again.
+   */
   paths?: NoInfer<{ [V in Version]?: { [Name in keyof S]?: SettingPath } }>
   /** Accessors that are computed from the values, and never stored or sent. */
   derived?: Derived & NoInfer<Accessors<S>>
@@ -71,7 +74,10 @@ export interface FillOptions {
 }
 
 export interface UpdateOptions<Version extends string = string> extends FillOptions {
-  /** The version whose paths the payload uses. Default: the API's default version, or else its newest. */
+  /**
+   * The version whose paths the payload uses. Default: the API's default version, or else its
+   * newest.
+   */
   version?: Version
 }
 
@@ -88,7 +94,10 @@ interface Access<Values, Patch, Derived, Version extends string, IsAsync> {
   read(): Later<IsAsync, ReadResult<Values & Derived>>
   /** Merges values, by setting name, into what is stored. Throws `LNK_INVALID_SETTINGS`. */
   fill(values: Patch, options?: FillOptions): Later<IsAsync, WriteResult<Values & Derived>>
-  /** Merges a request payload, which holds each setting at its path, into what is stored. Throws `LNK_INVALID_SETTINGS`. */
+  /**
+   * Merges a request payload, which holds each setting at its path, into what is stored. Throws
+   * `LNK_INVALID_SETTINGS`.
+   */
   update<Given extends string = Version>(
     payload: unknown,
     options?: UpdateOptions<VersionArgument<Given, Version>>
@@ -113,7 +122,10 @@ export interface RowSettings<
   Version extends string = string
 > extends Access<Values, Patch, Derived, Version, true> {}
 
-/** A repository of `fastify-laniakea/sql`, described without its types so that settings compile without Kysely. */
+/**
+ * A repository of `fastify-laniakea/sql`, described without its types so that settings compile
+ * without Kysely.
+ */
 export interface RepositoryOf<Id> {
   readonly db: object
   readonly table: string
@@ -146,6 +158,9 @@ export interface Settings<
     id: NoInfer<Id>,
     column?: string
   ): RowSettings<Values, Patch, Derived, Version>
-  /** The JSON text for the column of a new row, which holds only the given values. Throws `LNK_INVALID_SETTINGS`. */
+  /**
+   * The JSON text for the column of a new row, which holds only the given values. Throws
+   * `LNK_INVALID_SETTINGS`.
+   */
   toColumn(values?: Patch): string
 }

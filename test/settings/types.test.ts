@@ -20,7 +20,8 @@ const define = (value) => defineSettings('Test', { value })
 const cyclic = { a: {} }
 cyclic.a.back = cyclic
 
-// For each type: how to declare it, the values that it takes (with what they read as, where that differs), and those that it refuses.
+// For each type: how to declare it, the values that it takes (with what they read as, where that
+// differs), and those that it refuses.
 const TYPES = {
   boolean: [
     (o) => setting.boolean({ default: true, ...o }),

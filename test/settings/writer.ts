@@ -1,4 +1,5 @@
-// A second process for storage.test.ts. For each id that it is sent, it writes its share of that row's settings, all at once.
+// A second process for storage.test.ts. For each id that it is sent, it writes its share of that
+// row's settings, all at once.
 import { defineSettings, setting } from '../../lib/settings/index.js'
 import { defineRepositories } from '../../lib/resources/index.js'
 import { connect } from '../support/databases.js'

@@ -132,6 +132,7 @@ eachDatabase(t, async (t, { url }) => {
         [{ product_name: '', product_price: 1 }, /product_name must NOT have fewer than 1/],
         ['{"product_name":', /not valid JSON/],
         [Buffer.from('{"product_name":"Café","product_price":1}', 'latin1'), /not UTF-8/],
+        [Buffer.from('{"product_name":"a","product_price":1}', 'utf16le'), /not UTF-8/],
         [Buffer.from('\ufeff{"product_name":"a","product_price":1}', 'utf16le'), /not UTF-8/]
       ]
       for (const [body, message] of cases) {

@@ -91,6 +91,7 @@ eachDatabase(t, async (t, { url, db }) => {
         /\/track\/0 must NOT have additional properties: Composer/
       ],
       'price.json': [SAMPLE.replace('"0.99"', '"0,99"'), /\/track\/0\/unit_price must match/],
+      'leap.json': [SAMPLE.replace(/T09:30:00/, 'T23:59:60'), /invoice_date \S+T23:59:60/],
       'orphan.json': [
         SAMPLE.replace('{"playlist_id": 2, "track_id": 8}', '{"playlist_id": 2, "track_id": 88}'),
         /table playlist_track was refused/

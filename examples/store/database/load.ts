@@ -82,9 +82,12 @@ async function analyze(db: Kysely<Database>, engine: Engine): Promise<void> {
 /** In UTC with six decimals, so that SQLite's order of the text is the order in time. */
 function toStored(timestamp: string, engine: Engine): string {
   const [, fraction = ''] = /\.(\d+)/.exec(timestamp) ?? []
-  const seconds = new Date(timestamp.replace(/\.\d+/, '').replace(/([+-]\d\d)$/, '$1:00'))
-    .toISOString()
-    .slice(0, 19)
+  // A Date would drop the microseconds, and cannot read an offset without minutes.
+  const wholeSeconds = new Date(timestamp.replace(/\.\d+/, '').replace(/([+-]\d\d)$/, '$1:00'))
+  if (Number.isNaN(wholeSeconds.getTime())) {
+    throw new Error(`The invoice_date ${timestamp} cannot be stored. Give it seconds up to 59`)
+  }
+  const seconds = wholeSeconds.toISOString().slice(0, 19)
   const text = `${seconds}.${fraction.slice(0, 6).padEnd(6, '0')}`
   return engine === 'sqlite' ? `${text}Z` : text.replace('T', ' ')
 }

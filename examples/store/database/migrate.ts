@@ -4,7 +4,9 @@ import { createTables } from './migrations/001-tables.js'
 import { numberPlaylists } from './migrations/002-playlist-ids.js'
 import type { Database } from './tables.js'
 
-/** Brings the tables up to date. A change to them is a new migration, never an edit of an old one. */
+/**
+ * Brings the tables up to date. A change to them is a new migration, never an edit of an old one.
+ */
 export async function migrate(db: Kysely<Database>, engine: Engine): Promise<void> {
   const migrations: Record<string, Migration> = {
     '001-tables': { up: (db) => createTables(db, engine) },

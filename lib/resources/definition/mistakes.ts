@@ -1,6 +1,6 @@
 import type { Table } from '../../sql/table.js'
 import type { VersionOptions } from './options.js'
-import type { Settings } from './settings.js'
+import type { MergedOptions } from './merged-options.js'
 
 /** Empty, with a leading sign, or with a character that a query gives another meaning. */
 const UNUSABLE_NAME = /^$|^[-+]|[\s,[\]\\]|^__proto__$/
@@ -8,11 +8,11 @@ const UNUSABLE_NAME = /^$|^[-+]|[\s,[\]\\]|^__proto__$/
 /** Says what is wrong with a version of a resource and how to mend it, if anything is. */
 export function findMistake(
   table: Table,
-  settings: Settings,
+  merged: MergedOptions,
   pagingParameters: readonly string[],
   options: VersionOptions
 ): string | undefined {
-  const { names, hasFields, hasAny } = settings
+  const { names, hasFields, hasAny } = merged
   // A name is reserved only where its option is on, and is otherwise free for a filter.
   const parameters = [
     ...pagingParameters,
@@ -23,7 +23,7 @@ export function findMistake(
     ...Object.keys(options.filters ?? {})
   ]
   return (
-    findWrongNumber(settings) ??
+    findWrongNumber(merged) ??
     findRepeatedName(parameters) ??
     findForeignFilter(table, options) ??
     findUnusableName(parameters, options) ??
@@ -31,7 +31,7 @@ export function findMistake(
   )
 }
 
-function findWrongNumber({ count, limits }: Settings): string | undefined {
+function findWrongNumber({ count, limits }: MergedOptions): string | undefined {
   const numbers = [...Object.values(count), ...Object.values(limits)]
   const areWhole = numbers.every((number) => Number.isSafeInteger(number) && number > 0)
   if (areWhole && count.default <= count.max) return undefined

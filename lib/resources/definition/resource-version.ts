@@ -15,7 +15,7 @@ import {
   type SharedOptions,
   type VersionOptions
 } from './options.js'
-import { mergeSettings, type Settings } from './settings.js'
+import { mergeOptions, type MergedOptions } from './merged-options.js'
 import { createSorters, type Sorter } from './sorters.js'
 
 /** A filter whose value is a path parameter. */
@@ -29,7 +29,7 @@ export interface PathFilter {
 type AsDeclared = Pick<VersionOptions, 'notFound' | 'envelope' | 'itemEnvelope' | 'listEnvelope'>
 
 /** One version of a resource, checked and with its defaults filled in. */
-export interface ResourceVersion extends Settings, AsDeclared {
+export interface ResourceVersion extends MergedOptions, AsDeclared {
   readonly table: Table
   readonly pager: Pager
   /** The resource's scope and the version's. Both hold. */
@@ -55,12 +55,12 @@ export function createResourceVersion(
   own: VersionOptions
 ): ResourceVersion {
   assertKnownOptions(`${resource}.version()`, own, VERSION_OPTIONS)
-  const settings = mergeSettings(resource, shared, own)
-  const pager = createPager(settings)
+  const merged = mergeOptions(resource, shared, own)
+  const pager = createPager(merged)
   const parents = { ...shared.parents, ...own.parents }
   const mistake = findMistake(
     table,
-    settings,
+    merged,
     pager.parameters.map(([name]) => name),
     { ...own, parents }
   )
@@ -76,14 +76,14 @@ export function createResourceVersion(
     return {
       parameter,
       filter,
-      schema: filter.schema(settings.limits),
+      schema: filter.schema(merged.limits),
       check: filter.checkOf?.(BARE)
     }
   }
   const item = own.item ?? keyFilter(table)
 
   return {
-    ...settings,
+    ...merged,
     table,
     pager,
     scopes: [shared.scope, own.scope].filter((scope) => scope !== undefined),
@@ -93,7 +93,7 @@ export function createResourceVersion(
     inclusions,
     defaultInclusions,
     globalInclusions,
-    item: item && inPath(settings.names.id, item),
+    item: item && inPath(merged.names.id, item),
     parents: Object.entries(parents).map(([parameter, filter]) => inPath(parameter, filter)),
     notFound: own.notFound ?? shared.notFound,
     envelope: own.envelope,

@@ -6,7 +6,9 @@ import type { SorterOptions } from './options.js'
 
 export type Sorter = (request: FastifyRequest) => Order
 
-/** Gives each sorter twice: as `name` and as `-name`. `owner` names the resource and its version. */
+/**
+ * Gives each sorter twice: as `name` and as `-name`. `owner` names the resource and its version.
+ */
 export function createSorters(
   table: Table,
   owner: string,

@@ -119,7 +119,9 @@ export function customFilter(
   }
 }
 
-/** Finds a row by its key. One path parameter cannot hold a composite key, so that has no filter. */
+/**
+ * Finds a row by its key. One path parameter cannot hold a composite key, so that has no filter.
+ */
 export function keyFilter(table: Table): FilterCore | undefined {
   const [keyType, ...otherTypes] = table.keyTypes
   if (keyType === undefined || otherTypes.length > 0) return undefined

@@ -39,7 +39,9 @@ const FOR_UNORDERED_VALUES: Operator[] = ['ne', 'in', 'nin', 'null']
 const FOR_ORDERED_VALUES: Operator[] = ['ne', 'gt', 'gte', 'lt', 'lte', 'in', 'nin', 'null']
 const FOR_TEXT: Operator[] = [...FOR_ORDERED_VALUES, 'contains', 'starts_with']
 
-/** The operators that a filter offers: `only` those listed, or all but `nin` that suit its schema. */
+/**
+ * The operators that a filter offers: `only` those listed, or all but `nin` that suit its schema.
+ */
 export function chooseOperators(
   path: string,
   schema: SchemaObject,

@@ -1,16 +1,16 @@
 import { pageBetweenCursors } from '../../sql/pages/by-cursor.js'
-import type { Settings } from '../definition/settings.js'
+import type { MergedOptions } from '../definition/merged-options.js'
 import { createLinkStart } from './links.js'
 import { countSchema, cursorSchema, INTEGER, TEXT_OR_NULL, type Pager } from './pager.js'
 
 /** `paging: 'cursor'` */
-export function createCursorPager(settings: Settings): Pager {
-  const { names } = settings
+export function createCursorPager(options: MergedOptions): Pager {
+  const { names } = merged
   const cursorLinkStart = createLinkStart(names.cursor)
   const meta = { per_page: INTEGER, next_cursor: TEXT_OR_NULL, prev_cursor: TEXT_OR_NULL }
   return {
     parameters: [
-      [names.count, countSchema(settings)],
+      [names.count, countSchema(options)],
       [names.cursor, cursorSchema('Leads to the page after or before the one that gave it.')]
     ],
     meta: { type: 'object', required: Object.keys(meta), properties: meta },

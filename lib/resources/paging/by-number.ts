@@ -4,13 +4,13 @@ import { pageByNumber } from '../../sql/pages/by-offset.js'
 import type { RowPage } from '../../sql/pages/listing.js'
 import type { Row } from '../../sql/untyped.js'
 import type { Page } from '../../../types/pages.js'
-import type { Settings } from '../definition/settings.js'
+import type { MergedOptions } from '../definition/merged-options.js'
 import { createLinkStart } from './links.js'
 import { countSchema, cursorSchema, INTEGER, TEXT_OR_NULL, type Pager } from './pager.js'
 
 /** `paging: 'page'`: pages by number, each with a cursor that continues after it. */
-export function createNumberPager(settings: Settings): Pager {
-  const { names, hasTotal } = settings
+export function createNumberPager(options: MergedOptions): Pager {
+  const { names, hasTotal } = merged
   const pageLinkStart = createLinkStart(names.page, [names.page, names.cursor])
   const cursorLinkStart = createLinkStart(names.cursor, [names.page, names.cursor])
 
@@ -37,7 +37,7 @@ export function createNumberPager(settings: Settings): Pager {
   return {
     parameters: [
       [names.page, { type: 'integer', minimum: 1, description: 'The number of the page, from 1.' }],
-      [names.count, countSchema(settings)],
+      [names.count, countSchema(options)],
       [
         names.cursor,
         cursorSchema(`Continues after the page that gave it, in place of ${names.page}.`)

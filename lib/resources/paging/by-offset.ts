@@ -1,5 +1,5 @@
 import { pageByOffset } from '../../sql/pages/by-offset.js'
-import type { Settings } from '../definition/settings.js'
+import type { MergedOptions } from '../definition/merged-options.js'
 import { createLinkStart } from './links.js'
 import { countSchema, INTEGER, type Pager } from './pager.js'
 
@@ -12,14 +12,14 @@ const OFFSET = {
 }
 
 /** `paging: 'offset'` */
-export function createOffsetPager(settings: Settings): Pager {
-  const { names, hasTotal } = settings
+export function createOffsetPager(options: MergedOptions): Pager {
+  const { names, hasTotal } = merged
   const offsetLinkStart = createLinkStart(names.offset)
   const meta = { offset: INTEGER, per_page: INTEGER, ...(hasTotal ? { total: INTEGER } : {}) }
   return {
     parameters: [
       [names.offset, OFFSET],
-      [names.count, countSchema(settings)]
+      [names.count, countSchema(options)]
     ],
     meta: { type: 'object', required: Object.keys(meta), properties: meta },
     async read(session, listing, values, request) {

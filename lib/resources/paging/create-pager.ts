@@ -1,4 +1,4 @@
-import type { Settings } from '../definition/settings.js'
+import type { MergedOptions } from '../definition/merged-options.js'
 import { createCursorPager } from './by-cursor.js'
 import { createNumberPager } from './by-number.js'
 import { createOffsetPager } from './by-offset.js'
@@ -6,6 +6,6 @@ import type { Pager } from './pager.js'
 
 const PAGERS = { page: createNumberPager, offset: createOffsetPager, cursor: createCursorPager }
 
-export function createPager(settings: Settings): Pager {
-  return PAGERS[settings.paging](settings)
+export function createPager(options: MergedOptions): Pager {
+  return PAGERS[options.paging](options)
 }

@@ -5,7 +5,7 @@ import type { Listing } from '../../sql/pages/listing.js'
 import type { Session } from '../../sql/query/statement.js'
 import type { Row } from '../../sql/untyped.js'
 import type { PageOf, Paging } from '../../../types/pages.js'
-import type { Settings } from '../definition/settings.js'
+import type { MergedOptions } from '../definition/merged-options.js'
 
 export type QueryValues = Readonly<Record<string, unknown>>
 
@@ -27,7 +27,7 @@ export interface Pager {
 export const INTEGER = { type: 'integer' }
 export const TEXT_OR_NULL = { anyOf: [{ type: 'string' }, { type: 'null' }] }
 
-export function countSchema({ count }: Settings): SchemaObject {
+export function countSchema({ count }: MergedOptions): SchemaObject {
   return {
     type: 'integer',
     minimum: 1,

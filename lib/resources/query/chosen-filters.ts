@@ -18,7 +18,9 @@ export interface ChosenFilters {
 
 export const NO_FILTERS: ChosenFilters = { required: [], alternatives: [] }
 
-/** Gives the function that finds the filters in a validated query, and adds their defaults to it. */
+/**
+ * Gives the function that finds the filters in a validated query, and adds their defaults to it.
+ */
 export function createFilterChooser(
   version: ResourceVersion,
   parameters: ReadonlyMap<string, Parameter>

@@ -6,7 +6,9 @@ import type { SentParameter } from './sent-query.js'
 import { suggest } from './suggestion.js'
 import { createTimestampRepair } from './timestamps.js'
 
-/** Gives a parameter's text or its list of texts, for its schema to check. Nothing if it is empty. */
+/**
+ * Gives a parameter's text or its list of texts, for its schema to check. Nothing if it is empty.
+ */
 export type ValueReader = (sent: SentParameter) => string | string[] | undefined
 
 export function createValueReader(parameter: Parameter, version: ResourceVersion): ValueReader {

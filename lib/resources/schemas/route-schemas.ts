@@ -29,7 +29,9 @@ type PathCheck = Parameters<typeof withPathCheck>[1]
 
 const ROUTE_KINDS: readonly RouteKind[] = ['page', 'list', 'item']
 
-/** Each of these contracts is defined wherever the resource is, and so follows the same fallback. */
+/**
+ * Each of these contracts is defined wherever the resource is, and so follows the same fallback.
+ */
 export function createRouteSchemas({
   api,
   name,
@@ -96,7 +98,7 @@ export function createRouteSchemas({
         const intercept = createQueryIntercept(version, kind, parameters, selectFields)
         queries[kind].contract.define(versionName, { schema }, { intercept })
       }
-      // The id is only documented. One of the wrong form gets the same 404 from item() as any other.
+      // The id is documented but not validated, so that item() answers a malformed one with a 404.
       params.contract.define(
         versionName,
         { schema: paramsSchema(version) },

@@ -9,7 +9,10 @@ export type Values = Record<string, unknown>
 
 /** What a kind checks a value with. */
 export interface Checks {
-  /** Gives a value that fits the kind's schema, without the fields that it does not declare, or throws `Rejection`. */
+  /**
+   * Gives a value that fits the kind's schema, without the fields that it does not declare, or
+   * throws `Rejection`.
+   */
   applySchema(json: unknown): unknown
   budget: ByteBudget
 }
@@ -26,7 +29,10 @@ export interface Kind {
   readonly schema: TSchema
   /** Describes what a payload may hold, where that is more. */
   readonly payloadSchema?: TSchema
-  /** The column's keys, where they are not just the setting's name. The stored form is then an object of them. */
+  /**
+   * The column's keys, where they are not just the setting's name. The stored form is then an
+   * object of them.
+   */
   readonly keys?: readonly string[] | undefined
   /** Whether `fromStored` looks at the other settings. */
   readonly readsOthers?: boolean
@@ -55,7 +61,10 @@ export interface Declaration {
 
 const COMMON_OPTION_TYPES = { nullable: 'boolean', description: 'string' }
 
-/** Checks the options of `setting.<type>()` and makes the setting. `optionTypes` has the `typeof` of each option of its own. */
+/**
+ * Checks the options of `setting.<type>()` and makes the setting. `optionTypes` has the `typeof` of
+ * each option of its own.
+ */
 export function declareSetting(
   type: string,
   options: CommonOptions,

@@ -96,7 +96,10 @@ export function literalsSchema(type: string, values: unknown): TSchema {
   return Type.Union([...new Set(values)].map((value) => Type.Literal(value)))
 }
 
-/** The values of an enum or const object, without the names that a numeric enum lists under its numbers. */
+/**
+ * The values of an enum or const object, without the names that a numeric enum lists under its
+ * numbers.
+ */
 export function enumSchema(type: string, members: Record<string, unknown>): TSchema {
   if (typeof members !== 'object' || members === null) {
     refuseDeclaration(type, 'it needs an enum or a const object first')

@@ -55,7 +55,9 @@ function bigintAsText(_key: string, value: unknown): unknown {
   return typeof value === 'bigint' ? String(value) : value
 }
 
-/** Other keys keep their text, since parsing would round a number beyond 2^53 and turn 1.0 into 1. */
+/**
+ * Other keys keep their text, since parsing would round a number beyond 2^53 and turn 1.0 into 1.
+ */
 function textColumn(text: string, stored: Record<string, unknown>): Column {
   return {
     stored,

@@ -95,7 +95,10 @@ export class ColumnEditor {
     return text
   }
 
-  /** Checks all that can be checked without the column, so that no row is locked for a write that is refused. */
+  /**
+   * Checks all that can be checked without the column, so that no row is locked for a write that is
+   * refused.
+   */
   #prepare(
     layout: Layout,
     source: unknown,
@@ -157,7 +160,8 @@ export class ColumnEditor {
     const values = Object.fromEntries(
       fields.map((field) => [field.name, field.kind.createDefault()])
     )
-    // Derived values are not enumerable, so that a copy of the values can be sent or filled in again.
+    // Derived values are not enumerable, so that a copy of the values can be sent or filled in
+    // again.
     for (const [name, derive] of derived) {
       Object.defineProperty(values, name, { get: () => derive(values) })
     }

@@ -1,6 +1,8 @@
 import { SettingsTooLarge } from '../../errors/settings.js'
 
-/** Counts the bytes of a write while its values are checked, so that a huge one is refused early. */
+/**
+ * Counts the bytes of a write while its values are checked, so that a huge one is refused early.
+ */
 export interface ByteBudget {
   /** Throws once the total passes the limit. Callers may count too little, but never too much. */
   spend(bytes: number): void

@@ -10,7 +10,9 @@ export type JsonVisitor = (this: unknown, key: string, value: unknown) => unknow
 
 export const DEFAULT_MAX_DEPTH = 512
 
-/** True for plain objects and class instances, and false for a Map, a Set, a Buffer and the like. */
+/**
+ * True for plain objects and class instances, and false for a Map, a Set, a Buffer and the like.
+ */
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return Object.prototype.toString.call(value) === '[object Object]'
 }

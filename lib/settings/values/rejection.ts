@@ -1,7 +1,10 @@
 import { SettingsTooLarge } from '../../errors/settings.js'
 import type { SettingProblem } from '../types.js'
 
-/** Why one value is invalid. It is no Error, since a payload can hold thousands and none needs a stack. */
+/**
+ * Why one value is invalid. It is no Error, since a payload can hold thousands and none needs a
+ * stack.
+ */
 export class Rejection {
   readonly message: string
   /** The keys that lead to the offending part. */
@@ -60,7 +63,10 @@ export function collectRejection(
   }
 }
 
-/** Runs the application's code on a value that may be invalid. If that code throws, the value is rejected. */
+/**
+ * Runs the application's code on a value that may be invalid. If that code throws, the value is
+ * rejected.
+ */
 export function rejectOnThrow<Result>(action: () => Result): Result {
   try {
     return action()

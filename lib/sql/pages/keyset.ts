@@ -27,7 +27,8 @@ export function wholeRange(orders: readonly Order[]): KeysetRange {
 
 /**
  * The rows that follow the one with these sort values, as one or two ranges to read in turn.
- * The first key's nulls are a range of their own: no database seeks in an index for "greater or null".
+ * The first key's nulls are a range of their own, since no database seeks in an index for
+ * "greater or null".
  */
 export function rangesAfter(
   dialect: Dialect,
@@ -35,7 +36,8 @@ export function rangesAfter(
   includesRow: boolean
 ): KeysetRange[] {
   const [first, ...others] = bounds as [KeysetBound, ...KeysetBound[]]
-  // Within one range the first key is always null or never, so its nulls need no place in the order.
+  // Within one range the first key is always null or never, so its nulls need no place in the
+  // order.
   const leading: Order = { ...first.order, nulls: 'never' }
   const orders = [leading, ...others.map((bound) => bound.order)]
 

@@ -6,7 +6,8 @@ import { defineRepositories, filtersFor } from '../../../lib/resources/index.js'
 import { createBlog, idsOf, serveResource } from '../../support/blog.js'
 import { eachDatabase } from '../../support/databases.js'
 
-// Few values, so that the rows are full of ties and nulls. The neighbours differ only in what a careless cursor would lose.
+// Few values, so that the rows are full of ties and nulls. The neighbours differ only in what a
+// careless cursor would lose.
 const VALUES = {
   title: ['a', 'ab', 'b', 'ba'],
   score: [-1, 0, 1, 2],

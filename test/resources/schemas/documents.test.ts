@@ -53,7 +53,17 @@ t.test('the lock holds each option', async (t) => {
   const listEnvelope = (Post) => ({
     listEnvelope: { schema: Type.Object({ posts: Type.Array(Post) }), map: (posts) => ({ posts }) }
   })
+  const bare = (extra) => (Post) => ({
+    envelope: { schema: Type.Array(Post), map: (page) => page.data, ...extra }
+  })
+  const headers = { 'x-total-count': { schema: Type.Integer(), map: (page) => page.meta.total } }
   const breaks = {
+    'an envelope loses a header': [bare({ headers }), bare({})],
+    'an envelope changes its status': [bare({}), bare({ status: { 200: 206 } })],
+    'the offset is renamed': [
+      { paging: 'offset' },
+      { paging: 'offset', parameters: { offset: 'skip' } }
+    ],
     'offsets end': [{ paging: 'offset' }, {}],
     'page numbers end': [{}, { paging: 'cursor' }],
     'cursors lose their way back': [{ paging: 'cursor' }, {}],

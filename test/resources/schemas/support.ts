@@ -17,7 +17,10 @@ export const DATA = {
 
 export const inclusions = { author: 'author.mentor', comments: 'comments' }
 
-/** A post is `{ id, title, … }` in v1. Since v2 its title is its `heading`, and since v3 it has a score. */
+/**
+ * A post is `{ id, title, … }` in v1. Since v2 its title is its `heading`, and since v3 it has a
+ * score.
+ */
 export function createOutputs() {
   const api = defineApi({ versions: ['v1', 'v2', 'v3'] })
   const Author = api.output('Author')

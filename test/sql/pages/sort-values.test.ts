@@ -6,7 +6,10 @@ import { defineRepositories } from '../../../lib/resources/index.js'
 import { idsOf, serveResource } from '../../support/blog.js'
 import { eachDatabase, EVERY_DRIVER } from '../../support/databases.js'
 
-const { note } = defineRepositories()({ note: { key: 'id' } })
+const { note, line } = defineRepositories()({
+  note: { key: 'id' },
+  line: { key: ['book', 'id'], keyType: ['text', 'integer'] }
+})
 const TYPES = {
   sqlite: { text: 'text', double: 'real', timestamp: 'text' },
   postgres: { text: 'text', double: 'double precision', timestamp: 'timestamptz(6)' },
@@ -35,13 +38,13 @@ eachDatabase(
       }
     }
 
-    function serve(t, database = db) {
-      const options = { repository: note, database: () => database, paging: 'cursor' }
+    function serve(t, database = db, repository = note) {
+      const options = { repository, database: () => database, paging: 'cursor' }
       return serveResource(t, options, { sorters: { value: 'value' } })
     }
 
-    async function assertWalks(t, expected, database = db) {
-      const { page } = await serve(t, database)
+    async function assertWalks(t, expected, database = db, repository = note) {
+      const { page } = await serve(t, database, repository)
       const pages = [await page('order_by=value&count=1')]
       for (const link of ['next', 'prev']) {
         while (pages.at(-1).links[link] !== null && pages.length < 3 * expected.length) {
@@ -127,6 +130,16 @@ eachDatabase(
         [2, 1, 2, 3].map((last) => `2026-01-01 00:00:00.00000${last}${zone}`)
       )
       await assertWalks(t, [2, 1, 3, 4])
+    })
+
+    await t.test('ties and nulls are walked by a composite key of text and a number', async (t) => {
+      await sql`create table line (book varchar(5), id integer, value integer, primary key (book, id))`.execute(
+        db
+      )
+      await sql`insert into line values ('b', 1, 7), ('a', 3, 7), ('a', 2, 7), ('b', 4, null), ('a', 5, null)`.execute(
+        db
+      )
+      await assertWalks(t, [2, 3, 1, 5, 4], db, line)
     })
 
     if (dialect !== 'postgres') return

@@ -23,7 +23,9 @@ const INDEXES = {
 
 const required = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull()
 
-/** MySQL and MariaDB cannot roll a table back, so after a start that was cut short this runs again. */
+/**
+ * MySQL and MariaDB cannot roll a table back, so after a start that was cut short this runs again.
+ */
 export async function createTables(db: Kysely<unknown>, engine: Engine): Promise<void> {
   const table = (name: string): CreateTableBuilder<string> => {
     const builder = db.schema.createTable(name).ifNotExists()

@@ -4,8 +4,8 @@ import type { Paging } from '../../../types/pages.js'
 import { DEFAULT_LIMITS, DEFAULT_MAX_COUNT, type Limits } from './limits.js'
 import { DEFAULT_NAMES, type ParameterNames, type SharedOptions } from './options.js'
 
-/** The plain settings of one version: its own, or else the resource's, or else the defaults. */
-export interface Settings {
+/** The plain options of one version: its own, or else the resource's, or else the defaults. */
+export interface MergedOptions {
   readonly names: ParameterNames
   readonly paging: Paging
   readonly count: { default: number; max: number }
@@ -18,11 +18,11 @@ export interface Settings {
   readonly ignoresUnknown: boolean
 }
 
-export function mergeSettings(
+export function mergeOptions(
   resource: string,
   shared: SharedOptions,
   own: SharedOptions
-): Settings {
+): MergedOptions {
   function mergeGroup<Group extends object>(
     option: 'count' | 'limits' | 'parameters',
     defaults: Group
