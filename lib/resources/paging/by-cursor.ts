@@ -5,7 +5,7 @@ import { countSchema, cursorSchema, INTEGER, TEXT_OR_NULL, type Pager } from './
 
 /** `paging: 'cursor'` */
 export function createCursorPager(options: MergedOptions): Pager {
-  const { names } = merged
+  const { names } = options
   const cursorLinkStart = createLinkStart(names.cursor)
   const meta = { per_page: INTEGER, next_cursor: TEXT_OR_NULL, prev_cursor: TEXT_OR_NULL }
   return {

@@ -10,7 +10,7 @@ import { countSchema, cursorSchema, INTEGER, TEXT_OR_NULL, type Pager } from './
 
 /** `paging: 'page'`: pages by number, each with a cursor that continues after it. */
 export function createNumberPager(options: MergedOptions): Pager {
-  const { names, hasTotal } = merged
+  const { names, hasTotal } = options
   const pageLinkStart = createLinkStart(names.page, [names.page, names.cursor])
   const cursorLinkStart = createLinkStart(names.cursor, [names.page, names.cursor])
 

@@ -13,7 +13,7 @@ const OFFSET = {
 
 /** `paging: 'offset'` */
 export function createOffsetPager(options: MergedOptions): Pager {
-  const { names, hasTotal } = merged
+  const { names, hasTotal } = options
   const offsetLinkStart = createLinkStart(names.offset)
   const meta = { offset: INTEGER, per_page: INTEGER, ...(hasTotal ? { total: INTEGER } : {}) }
   return {
