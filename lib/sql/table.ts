@@ -145,6 +145,10 @@ export function columnOf(table: Table, name: string): ColumnField {
   return { kind: 'column', table, name, type: table.types.get(name) }
 }
 
+export function hasTimestamps({ types }: Table): boolean {
+  return [...types.values()].includes('timestamp')
+}
+
 /** The computed field of that name, or the count that a name such as `tracks_count` stands for. */
 export function computedOf(table: Table, name: string): Field | undefined {
   const declared = table.computed.get(name)

@@ -1,5 +1,5 @@
-import type { ColumnType, Nulls } from '../table.js'
-import type { Query, Sql } from '../untyped.js'
+import type { ColumnType, Nulls, Table } from '../table.js'
+import type { Database, Query, Sql } from '../untyped.js'
 
 /** How a value from outside is compared. `'other'` leaves the reading to the database. */
 export type Kind = 'integer' | 'number' | 'boolean' | 'text' | 'uuid' | 'timestamp' | 'other'
@@ -56,8 +56,17 @@ export interface ColumnTyping {
   /** The values to bind for one end of a span of time, in microseconds since 1970. */
   encodeInstant(instant: bigint, operator: '>=' | '<='): unknown[]
   compareInstant(column: Sql, operator: '>=' | '<=', values: readonly Sql[]): Sql
-  /** An aggregate whose result is read as `type`, or as a number. */
+  /** Present where the session's time zone can shift a timestamp without a trace. */
+  readonly sessionZone?: {
+    /** 1 where the zone is not UTC, and otherwise 0. */
+    readonly hasOffset: Sql
+    /** Throws if the zone shifts a column of the table that has the type `timestamp`. */
+    assertReadsUtc(db: Database, table: Table): Promise<void>
+  }
+  /** The aggregate that adds up values of that type. */
   sum(value: Sql, type: ColumnType | undefined): Sql
+  /** Present where `sum` would round decimals. It adds up the one column of a select, as text. */
+  decimalSum?: (values: Sql) => Sql
   /** A sum divided by a count, with all the digits that `type` or a number can hold. */
   average(sum: Sql, count: Sql, type: ColumnType | undefined): Sql
 }

@@ -1,14 +1,20 @@
-const WITH_EXPONENT = /^(?<sign>-?)(?<whole>\d+)(?:\.(?<fraction>\d+))?e(?<exponent>[+-]?\d{1,3})$/i
+const NUMERAL =
+  /^(?<sign>[-+]?)(?=\.?\d)(?<whole>\d*)(?:\.(?<fraction>\d*))?(?:e(?<exponent>[-+]?\d{1,3}))?$/i
 
-/** A number's text without an exponent: `1e-7` becomes `0.0000001`. Other text stays as it is. */
-export function plainDecimal(value: unknown): string {
-  const text = String(value)
-  const { sign, whole, fraction = '', exponent } = WITH_EXPONENT.exec(text)?.groups ?? {}
-  if (whole === undefined) return text
+/**
+ * A number in plain digits, as a database writes one: `1e-7` becomes `0.0000001`, and `+.50`
+ * becomes `0.50`. Undefined for any other text.
+ */
+export function plainDecimal(text: string): string | undefined {
+  const { sign, whole, fraction = '', exponent = '0' } = NUMERAL.exec(text)?.groups ?? {}
+  if (whole === undefined) return undefined
 
-  const digits = whole + fraction
   const point = whole.length + Number(exponent)
-  if (point <= 0) return `${sign}0.${'0'.repeat(-point)}${digits}`
-  if (point >= digits.length) return `${sign}${digits.padEnd(point, '0')}`
-  return `${sign}${digits.slice(0, point)}.${digits.slice(point)}`
+  const digits = whole + fraction
+  const before = point > 0 ? digits.slice(0, point).padEnd(point, '0') : ''
+  const after = point > 0 ? digits.slice(point) : '0'.repeat(-point) + digits
+
+  const minus = sign === '-' && /[1-9]/.test(digits) ? '-' : ''
+  const integer = before.replace(/^0+/, '') || '0'
+  return after === '' ? minus + integer : `${minus}${integer}.${after}`
 }

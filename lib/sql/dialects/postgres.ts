@@ -19,6 +19,9 @@ const VALUE_ERRORS = new Set([
   '22P05' // a character that the database's encoding lacks
 ])
 
+// What a type's own parser can raise: any data exception, a syntax error, or too deep a nesting.
+const REFUSAL_CODES = /^(22|42601|54001)/
+
 // The context of an error in a bound value: `unnamed portal parameter $2 = '...'`. The words
 // before the number are translated, and the number is not.
 const REFUSED_PARAMETER = /^[^\n$]*portal[^\n$]*\$(\d+)|^[^\n$]*\$(\d+) = '/i
@@ -72,8 +75,11 @@ function floatOfRecord(hex: string): number {
 }
 
 function refusedParameter(error: unknown): number | undefined {
-  if (!VALUE_ERRORS.has(codeOf(error))) return undefined
-  const found = REFUSED_PARAMETER.exec(String((error as { where?: unknown }).where))
+  if (!REFUSAL_CODES.test(codeOf(error))) return undefined
+  // The parser of JSON adds a line of its own before that of the parameter.
+  const context = String((error as { where?: unknown }).where)
+  const lastLine = context.slice(context.lastIndexOf('\n') + 1)
+  const found = REFUSED_PARAMETER.exec(lastLine) ?? REFUSED_PARAMETER.exec(context)
   return found === null ? undefined : Number(found[1] ?? found[2]) - 1
 }
 
@@ -129,7 +135,7 @@ export const postgres: Dialect = {
   encodeInstant: (instant) => [arrayText([`${formatInstant(instant)}Z`])],
   compareInstant: (column, operator, [instant]) =>
     sql`${column} ${sql.raw(operator)} ${onlyItem(sql`${instant}`, column)}`,
-  sum: (value) => sql`sum(${value})`,
+  sum: (value, type) => (type === 'boolean' ? sql`sum(${value}::int)` : sql`sum(${value})`),
   average(sum, count, type) {
     const average = sql`(${sum} / ${count}::numeric)`
     return type === undefined ? sql`${average}::float8` : average

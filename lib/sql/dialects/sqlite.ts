@@ -110,7 +110,8 @@ export const sqlite: Dialect = {
     const is = sql.raw(operator)
     return sql`(${column} ${is} ${day} and ${microsecondsOf(column)} ${is} ${instant})`
   },
-  sum: (value, type) => (type === 'decimal' ? decimalSum(value) : sql`sum(${value})`),
+  sum: (value) => sql`sum(${value})`,
+  decimalSum,
   average: (sum, count) => sql`(cast(${sum} as real) / ${count})`,
 
   seeksByRow: true,

@@ -1,9 +1,9 @@
-import { ExpressionWrapper, SelectQueryNode, sql } from 'kysely'
+import { ExpressionWrapper, ParensNode, SelectQueryNode, sql, WhereNode } from 'kysely'
 import type { AliasedExpression, OperationNode } from 'kysely'
 import type { Dialect } from '../dialects/dialect.js'
 import type { Hook, Relation, Table } from '../table.js'
 import { eb, type Query, type Sql } from '../untyped.js'
-import { selectKey } from './hooks.js'
+import { cutsRows, selectKey } from './hooks.js'
 import { aliasOf, column, named } from './names.js'
 
 /** A select with nothing selected yet, and the name that its table has in it. */
@@ -38,6 +38,23 @@ export class Build {
 
   /** What `runCriterion` gave, as a condition on the rows of `source`. */
   criterion(table: Table, node: OperationNode, source: string): Sql {
+    const needsScope = table.scope !== undefined && SelectQueryNode.is(node) && cutsRows(node)
+    return this.#asCondition(table, needsScope ? this.#withinScope(table, node) : node, source)
+  }
+
+  /** Hidden rows must not use up a criterion's limit, or count towards its offset. */
+  #withinScope(table: Table, select: SelectQueryNode): SelectQueryNode {
+    // Beside a joined table, the bare names in a scope could be ambiguous.
+    const isVisible =
+      select.joins === undefined
+        ? eb.and(this.scoped(table))
+        : this.#hasKeyIn(table, table.name, selectKey(this.visibleRows(table), table))
+    const own = select.where && new ExpressionWrapper(ParensNode.create(select.where.where))
+    const where = own === undefined ? isVisible : sql`${own} and ${isVisible}`
+    return { ...select, where: WhereNode.create(where.toOperationNode()) }
+  }
+
+  #asCondition(table: Table, node: OperationNode, source: string): Sql {
     const given = new ExpressionWrapper<unknown, never, never>(node)
     if (SelectQueryNode.is(node)) return this.#hasKeyIn(table, source, given)
     if (source === table.name) return given
@@ -54,14 +71,16 @@ export class Build {
     return sql`(${sql.join(ownKey)}) in ${matchingKeys}`
   }
 
-  /** Hooks that give criteria, as conditions on a table under its own name. */
-  conditions(table: Table, hooks: readonly Hook[]): Sql[] {
-    return hooks.map((hook) => this.criterion(table, this.#runHook(hook), table.name))
-  }
-
   /** A table's scope and then the `criteria`, as conditions on the table under its own name. */
   scoped(table: Table, criteria: readonly Hook[] = []): Sql[] {
-    return this.conditions(table, table.scope === undefined ? criteria : [table.scope, ...criteria])
+    const conditions: Sql[] = []
+    if (table.scope !== undefined) {
+      conditions.push(this.#asCondition(table, this.#runHook(table.scope), table.name))
+    }
+    for (const hook of criteria) {
+      conditions.push(this.criterion(table, this.#runHook(hook), table.name))
+    }
+    return conditions
   }
 
   /** A select from a table under its own name, of the rows that its scope shows. */

@@ -2,6 +2,7 @@ import { sql } from 'kysely'
 import { columnOf } from '../table.js'
 import type {
   AggregateField,
+  ColumnType,
   ExpressionField,
   Field,
   Order,
@@ -26,7 +27,7 @@ export function fieldValue(build: Build, field: Field, source: string): Sql {
     case 'query':
       return sortQueryValue(build, field, source)
     case 'count':
-      return aggregate(build, field.relations, source, () => sql`*`, countOf)
+      return aggregate(build, field.relations, source, () => sql`*`, countOf(build))
     case 'exists':
       return sql`(${reachesRow(build, field.relations, source)})`
     case 'sum':
@@ -107,17 +108,28 @@ function reachesRow(build: Build, relations: readonly Relation[], parent: string
   return hasRelatedRow(build, relation, parent, (source) => reachesRow(build, further, source))
 }
 
-function countOf(value: Sql): Sql {
-  return sql`count(${value})`
+/** Makes one value of those that a select, with nothing selected yet, has in its rows. */
+type Combine = (rows: Query, value: Sql) => Sql
+
+function countOf(build: Build): Combine {
+  return (rows, value) => build.selectValue(rows, sql`count(${value})`)
 }
 
-/** Follows the relations to a value, and applies the aggregate function at each to-many relation. */
+function totalOf(build: Build, type: ColumnType | undefined): Combine {
+  const { sum, decimalSum } = build.dialect
+  if (type === 'decimal' && decimalSum !== undefined) {
+    return (rows, value) => decimalSum(build.selectValue(rows, value))
+  }
+  return (rows, value) => build.selectValue(rows, sum(value, type))
+}
+
+/** Follows the relations to a value, and combines the values at each to-many relation. */
 function aggregate(
   build: Build,
   relations: readonly Relation[],
   parent: string,
   valueIn: ValueIn,
-  combine: (value: Sql) => Sql
+  combine: Combine
 ): Sql {
   const [relation, ...further] = relations
   if (relation === undefined) return valueIn(parent)
@@ -126,22 +138,22 @@ function aggregate(
   if (!relation.isMany) return valueOfOneRow(build, relation, parent, innerValueIn)
 
   const { query, source } = build.related(relation, parent)
-  return build.selectValue(query, combine(innerValueIn(source)))
+  return combine(query, innerValueIn(source))
 }
 
 function sumOf(build: Build, field: AggregateField, parent: string): Sql {
   const valueIn: ValueIn = (source) => fieldValue(build, field.of, source)
-  const sum = (value: Sql): Sql => build.dialect.sum(value, field.of.type ?? field.type)
+  const sum = totalOf(build, field.of.type ?? field.type)
   const total = aggregate(build, field.relations, parent, valueIn, sum)
   // SQLite's sum of decimals is text, which would not compare as the number that was asked for.
-  return field.type === undefined ? sql`(${total} + 0)` : total
+  return field.type === 'decimal' ? total : sql`(${total} + 0)`
 }
 
 /** A sum divided by a count. Over two to-many relations, an average of averages would be wrong. */
 function averageOf(build: Build, field: AggregateField, parent: string): Sql {
   const oneIfPresent: ValueIn = (source) =>
     sql`case when ${fieldValue(build, field.of, source)} is not null then 1 end`
-  const count = aggregate(build, field.relations, parent, oneIfPresent, (one) => sql`sum(${one})`)
+  const count = aggregate(build, field.relations, parent, oneIfPresent, totalOf(build, undefined))
   return build.dialect.average(sumOf(build, field, parent), count, field.type)
 }
 

@@ -49,6 +49,10 @@ function hasOnlyWhere(node: SelectQueryNode): boolean {
   return true
 }
 
+export function cutsRows({ limit, offset, fetch }: SelectQueryNode): boolean {
+  return (limit ?? offset ?? fetch) !== undefined
+}
+
 /** Gives the criterion's WHERE if that is all it has, and otherwise a select of the matching keys. */
 export function runCriterion(
   table: KeyedTable,
@@ -61,8 +65,7 @@ export function runCriterion(
     return node.where === undefined ? ALL_ROWS : ParensNode.create(node.where.where)
   }
 
-  const cutsRows = (node.limit ?? node.offset ?? node.fetch) !== undefined
-  if (cutsRows && node.orderBy === undefined) warnOfLimit(table)
+  if (cutsRows(node) && node.orderBy === undefined) warnOfLimit(table)
   return selectKey(query, table).toOperationNode()
 }
 

@@ -1,5 +1,5 @@
 import { InexactKey, InvalidRepository, TooManyRows } from '../../errors/sql.js'
-import type { Relation } from '../table.js'
+import type { Relation, Table } from '../table.js'
 import type { Row } from '../untyped.js'
 import { bindLink, LinkGroups, linkTypeOf, looseKey, type LinkBatch } from './links.js'
 import { isRounded } from './results/decode.js'
@@ -17,24 +17,42 @@ export async function loadRows(session: Session, selection: Selection): Promise<
   return toModels(session, rows, plan)
 }
 
+/** The rows that one result may have. Several selects that make up one result share it. */
+export function budgetFor(session: Session, plan: Plan): RowBudget {
+  // Only a to-many relation can multiply the rows.
+  const maxRows = plan.toManyRelations.length > 0 ? session.maxRows : undefined
+  return new RowBudget(maxRows ?? Infinity, plan)
+}
+
 /** Turns result rows into models, with one more query for each relation that was not joined. */
 export function toModels(
   session: Session,
   rows: readonly Row[],
-  plan: Plan
+  plan: Plan,
+  sharedBudget?: RowBudget
 ): Row[] | Promise<Row[]> {
   const [sample] = rows
   if (sample === undefined) return []
+
+  const { zoneCheck } = plan
+  if (zoneCheck !== undefined && Number(sample[zoneCheck.field]) === 1) {
+    const checkedPlan = { ...plan, zoneCheck: undefined }
+    const check = assertReadsUtc(session, zoneCheck.tables)
+    return check.then(() => toModels(session, rows, checkedPlan, sharedBudget))
+  }
+
   const toModel = plan.modelMaker(sample)
   const waiting: Waiting = new Map()
   const models = rows.map((row) => toModel(row, waiting, 1))
   if (waiting.size === 0) return models
 
-  // Only a to-many relation can multiply the rows.
-  const maxRows = plan.toManyRelations.length > 0 ? session.maxRows : undefined
-  const budget = new RowBudget(maxRows ?? Infinity, plan)
+  const budget = sharedBudget ?? budgetFor(session, plan)
   for (const row of rows) budget.spend(plan, row, 1)
   return loadWaiting(session, waiting, budget).then(() => models)
+}
+
+async function assertReadsUtc({ db, dialect }: Session, tables: readonly Table[]): Promise<void> {
+  for (const table of tables) await dialect.sessionZone?.assertReadsUtc(db, table)
 }
 
 /** One query at a time: a request holds one connection at most, and stops at its first failure. */

@@ -11,6 +11,9 @@ import { ignoreUnfitKey, keyNotFound } from './keys.js'
 import { deleteLinks, insertLinks, readLinked, readTargets, type Links } from './pivot.js'
 import { atomically, lockDatabase, withSavepoint } from './transaction.js'
 
+/** A link that fails this often collides with a hidden row or another unique index. */
+const MAX_ATTEMPTS = 5
+
 export interface LinkChange {
   readonly method: 'attach' | 'detach' | 'sync'
   readonly key: unknown
@@ -22,6 +25,11 @@ export interface LinkChange {
 interface Goal {
   readonly wanted: readonly string[]
   isUnwanted(key: string): boolean
+}
+
+interface Changes {
+  readonly added: ReadonlySet<string>
+  readonly removed: ReadonlySet<string>
 }
 
 export async function changeLinks(
@@ -103,33 +111,48 @@ async function findTargets(links: Links, keys: readonly unknown[]): Promise<stri
   return mayBeNewer ? readTargets(links, keys, true) : targets
 }
 
+/** The other side of the relation holds another lock, and can change the same links meanwhile. */
 async function reachGoal(links: Links, goal: Goal): Promise<void> {
   const { session } = links
-  if (writesOf(session).readsFromSnapshot) {
-    // A locking read also locks the gap where new links belong, which the next owner shares, so two
-    // that then inserted would deadlock. The snapshot is nearly always right, and is tried first.
-    const isReached = await withSavepoint(session, () => tryGoal(links, goal, false), Boolean)
-    if (isReached) return
+  const succeeds = (attempt: typeof tryOnLatest): Promise<boolean> =>
+    withSavepoint(session, () => attempt(links, goal), Boolean)
+
+  if (writesOf(session).readsFromSnapshot && (await succeeds(tryOnSnapshot))) return
+  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+    if (await succeeds(tryOnLatest)) return
   }
-  if (!(await tryGoal(links, goal, true))) {
-    throw new Conflict('A link conflicts with one that already exists')
-  }
+  throw new Conflict('A link conflicts with one that already exists')
 }
 
-/** Fails where a link was skipped for a hidden row or another unique index, or the snapshot was out of date. */
-async function tryGoal(links: Links, goal: Goal, isLatest: boolean): Promise<boolean> {
-  const before = new Set(await readLinked(links, isLatest))
-  const missing = goal.wanted.filter((key) => !before.has(key))
-  await deleteLinks(links, [...before].filter(goal.isUnwanted))
-  await insertLinks(links, missing)
-  if (isLatest && missing.length === 0) return true
-
+/**
+ * A locking read also locks the gap where new links belong, which the next owner shares. Two that
+ * then inserted would deadlock. The snapshot is nearly always right, so it is tried first.
+ */
+async function tryOnSnapshot(links: Links, goal: Goal): Promise<boolean> {
+  const changes = await writeChanges(links, goal, await readLinked(links, false))
   const after = await readLinked(links, true)
   const linked = new Set(after)
-  const added = new Set(missing)
-  return (
-    goal.wanted.every((key) => linked.has(key)) &&
-    !after.some(goal.isUnwanted) &&
-    after.filter((key) => added.has(key)).length === added.size
-  )
+  const isReached = goal.wanted.every((key) => linked.has(key)) && !after.some(goal.isUnwanted)
+  return isReached && tookEffect(changes, after)
+}
+
+async function tryOnLatest(links: Links, goal: Goal): Promise<boolean> {
+  const changes = await writeChanges(links, goal, await readLinked(links, true))
+  return changes.added.size === 0 || tookEffect(changes, await readLinked(links, true))
+}
+
+async function writeChanges(links: Links, goal: Goal, before: string[]): Promise<Changes> {
+  const linked = new Set(before)
+  const removed = [...linked].filter(goal.isUnwanted)
+  const added = goal.wanted.filter((key) => !linked.has(key))
+  await deleteLinks(links, removed)
+  await insertLinks(links, added)
+  return { added: new Set(added), removed: new Set(removed) }
+}
+
+/** Whether each added link is there exactly once, and no removed one is. */
+function tookEffect({ added, removed }: Changes, after: string[]): boolean {
+  const found = after.filter((key) => added.has(key))
+  const isEachOnce = found.length === added.size && new Set(found).size === added.size
+  return isEachOnce && !after.some((key) => removed.has(key))
 }

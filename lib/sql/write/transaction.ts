@@ -106,8 +106,9 @@ export async function withSavepoint<Result>(
   return result
 }
 
+/** A plugin must not get the result of a query that it has not seen. */
 function execute(db: Database, statement: string): Promise<unknown> {
-  return db.executeQuery(CompiledQuery.raw(statement))
+  return db.withoutPlugins().executeQuery(CompiledQuery.raw(statement))
 }
 
 /**

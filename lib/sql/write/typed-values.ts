@@ -1,12 +1,12 @@
 import type { ColumnType } from '../../../types/rows.js'
-import { isEncodedSettings } from '../encoded-settings.js'
+import { plainDecimal } from '../dialects/plain-decimal.js'
 import type { WriteDialect } from '../dialects/writes/write-dialect.js'
+import { isEncodedSettings } from '../encoded-settings.js'
 
 /** Gives the value to bind, or `undefined` where the given one is not of the type. */
 export type Encoder = (value: unknown, writes: WriteDialect) => unknown
 
 const INTEGER = /^-?\d{1,20}$/
-const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d{1,4})?$/i
 const DATE = /^\d{4}-\d\d-\d\d$/
 const TIMESTAMP =
   /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(?:\.(\d{1,3})(\d{0,3})\d*)?(Z|[-+]\d\d:\d\d)?$/i
@@ -36,10 +36,8 @@ export const ENCODERS: Record<ColumnType, Encoder> = {
     const digits = numeralOf(value)
     return INTEGER.test(digits) ? writes.encodeInteger(digits) : undefined
   },
-  decimal(value) {
-    const text = numeralOf(value)
-    return DECIMAL.test(text) ? text : undefined
-  }
+  // SQLite keeps the text as it is given, so it gets the form that the others would store.
+  decimal: (value) => plainDecimal(numeralOf(value))
 }
 
 export function encodeJson(value: unknown, writes: WriteDialect): unknown {
@@ -80,7 +78,10 @@ function toInstant(value: unknown): { date: Date; microseconds: string } | undef
 
 /** A number is taken as it is to be stored. */
 function encodeEpoch(value: unknown, writes: WriteDialect, millisecondsPerUnit: number): unknown {
-  if (Number.isSafeInteger(value)) return writes.encodeInteger(String(value))
+  if (typeof value === 'number') {
+    const fitsDate = !Number.isNaN(new Date(value * millisecondsPerUnit).getTime())
+    return Number.isInteger(value) && fitsDate ? writes.encodeInteger(String(value)) : undefined
+  }
   const instant = toInstant(value)
   if (instant === undefined) return undefined
   return writes.encodeInteger(String(Math.floor(instant.date.getTime() / millisecondsPerUnit)))

@@ -1,12 +1,12 @@
 import { InvalidOptions } from '../../errors/core.js'
 import { InvalidValue } from '../../errors/sql.js'
-import { isEncodedSettings } from '../encoded-settings.js'
 import { writesOf } from '../dialects/writes/index.js'
 import { looseName, storedNames } from '../dialects/writes/names.js'
 import { isSql } from '../dialects/writes/refusals.js'
 import type { WriteDialect } from '../dialects/writes/write-dialect.js'
+import { isEncodedSettings } from '../encoded-settings.js'
 import type { Session } from '../query/statement.js'
-import type { Table } from '../table.js'
+import { hasTimestamps, type Table } from '../table.js'
 import type { Row } from '../untyped.js'
 import { encodeJson, ENCODERS, type Encoder } from './typed-values.js'
 
@@ -38,6 +38,9 @@ async function encodeRows(
   addsFixed: boolean
 ): Promise<Values> {
   const writes = writesOf(session)
+  const { sessionZone } = session.dialect
+  if (sessionZone && hasTimestamps(table)) await sessionZone.assertReadsUtc(session.db, table)
+
   const fixed = table.fixedValues?.(session.context) ?? {}
   const fixedNames = Object.keys(fixed).map(looseName)
   /** The encoder of each column that the caller has given, or null for a fixed one. */

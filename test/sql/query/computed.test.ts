@@ -244,6 +244,20 @@ eachDatabase(
       }
     })
 
+    await t.test("hidden rows do not use up a criterion's limit", async (t) => {
+      const posts = repositoriesOf(false).post.using(db, context)
+      const newest = (query) => query.orderBy('post.id', 'desc').limit(2)
+      const criteria = [
+        newest,
+        (query) => newest(query.where(sql`id = 4 or id > 0`)),
+        (query) => newest(query.innerJoin('author', 'author.id', 'author_id'))
+      ]
+      for (const where of criteria) {
+        t.strictSame(idsOf(await posts.list({ where })), [2, 3])
+        t.equal(await posts.updateMany({ title: sql`title` }, { where }), 2)
+      }
+    })
+
     await t.test('an expression keeps to its tenant where two tenants share a key', async (t) => {
       await run(
         db,

@@ -141,7 +141,47 @@ eachDatabase(t, async (t, { db, dialect }) => {
     })
   }
 
+  if (dialect === 'postgres') {
+    await t.test(
+      'the first and the last instant are read in any zone of the session',
+      async (t) => {
+        const instants = ['0001-01-01T00:00:00Z', '9999-12-31T23:59:59.999Z']
+        const texts = [...instants, '0044-03-15T12:00Z BC', '12000-02-29T00:00Z']
+        const dates = [...instants, '-000043-03-15T12:00Z', '+012000-02-29T00:00Z']
+        const literals = texts.map((text) => `'${text}'`)
+        const { read } = await tableOf(t, 'timestamptz', 'timestamp', literals)
+        for (const zone of ['Europe/Helsinki', 'America/New_York']) {
+          await db.transaction().execute(async (transaction) => {
+            await run(transaction, `set local timezone = '${zone}'`)
+            t.strictSame(
+              await read(transaction),
+              dates.map((date) => new Date(date)),
+              zone
+            )
+          })
+        }
+      }
+    )
+  }
+
   if (dialect === 'mysql') {
+    await t.test('a session outside UTC reads a datetime, and refuses a timestamp', async (t) => {
+      const noon = new Date('2026-03-07T12:00Z')
+      const plain = await tableOf(t, 'datetime', 'timestamp', ["'2026-03-07 12:00:00'"])
+      const shifted = await tableOf(t, 'timestamp null', 'timestamp', ['from_unixtime(1772884800)'])
+      const refusal = { code: 'LNK_INVALID_REPOSITORY', message: /v is a TIMESTAMP .* time_zone/ }
+
+      await db.connection().execute(async (connection) => {
+        await run(connection, "set time_zone = '+02:00'")
+        t.strictSame(await plain.read(connection), [noon])
+        await t.rejects(shifted.read(connection), refusal)
+        await t.rejects(shifted.rows.using(connection).update(1, { v: new Date() }), refusal)
+
+        await run(connection, "set time_zone = '+00:00'")
+        t.strictSame(await shifted.read(connection), [noon])
+      })
+    })
+
     await t.test('a bit is a boolean', async (t) => {
       const { read, ids } = await tableOf(t, 'bit(1)', 'boolean', [1, 0], Type.Boolean())
       t.strictSame([await read(), await ids('v=false')], [[true, false], [2]])

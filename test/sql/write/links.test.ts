@@ -181,6 +181,21 @@ eachDatabase(
       t.strictSame(await linksOf(id), [1, 2, 3])
     })
 
+    await t.test('one pair can be attached and detached from both sides at once', async (t) => {
+      const id = await newPost()
+      const changes = times(60, (index) => {
+        const method = ['attach', 'detach', 'sync'][index % 3]
+        return index % 2 === 0
+          ? posts[method](id, 'tags', [1 + ((index >> 1) % 4)])
+          : tags[method](1 + ((index >> 1) % 4), 'posts', [id])
+      })
+      const results = await Promise.allSettled(changes)
+      t.strictSame(
+        results.filter(({ status }) => status === 'rejected'),
+        []
+      )
+    })
+
     // This driver refuses integers beyond 2^53, and cannot wait for a local file's lock.
     if (driver === 'kysely-libsql') return
 

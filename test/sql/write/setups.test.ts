@@ -54,6 +54,21 @@ eachDatabase(t, async (t, database) => {
     assertWrites(t, db.withPlugin(new ParseJSONResultsPlugin()))
   )
 
+  await t.test('a plugin gets results only of the queries that it has seen', async (t) => {
+    const seen = new WeakSet()
+    const watched = db.withPlugin({
+      transformQuery({ node, queryId }) {
+        seen.add(queryId)
+        return node
+      },
+      async transformResult({ result, queryId }) {
+        if (!seen.has(queryId)) throw new Error('A result without a query')
+        return result
+      }
+    })
+    await watched.transaction().execute((transaction) => assertWrites(t, transaction))
+  })
+
   await t.test('writes work on a reserved connection', (t) =>
     db.connection().execute((connection) => assertWrites(t, connection))
   )

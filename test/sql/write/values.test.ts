@@ -69,6 +69,15 @@ eachDatabase(
       })
     }
 
+    await t.test('a decimal is read back in plain digits, however it is given', async (t) => {
+      const given = ['.50', '+1.25', '007.50', '-0.00', '125e-2', 1e-2]
+      const rows = await typed.createMany(given.map((price) => ({ price })))
+      t.strictSame(
+        rows.map((row) => row.price),
+        ['0.50', '1.25', '7.50', '0.00', '1.25', '0.01']
+      )
+    })
+
     await t.test('a timestamp is stored in UTC, however it is given', async (t) => {
       for (const at of [VALUES.at, '2026-03-08T01:30:00.123+02:00', '2026-03-07 23:30:00.123']) {
         const { id } = await typed.create({ at })
@@ -101,9 +110,10 @@ eachDatabase(
         draft: ['false', 2],
         due: ['2026-02-30', '7 March', new Date()],
         at: [new Date(NaN), 'soon', '2026-02-30T00:00:00Z', new Date(8e15), 5],
-        at_ms: [1.5, 'soon'],
+        at_ms: [1.5, 'soon', 9e15],
+        at_s: [9e12],
         big: [2 ** 60, '1.5', '', '9'.repeat(19), ['1']],
-        price: ['1,5', NaN, '']
+        price: ['1,5', NaN, '', '.', 'e5']
       }
       for (const [name, values] of Object.entries(unfit)) {
         for (const value of values) {
@@ -130,6 +140,25 @@ eachDatabase(
     })
 
     if (dialect !== 'postgres') return
+
+    await t.test('JSON that jsonb cannot hold is a 400', async (t) => {
+      const refusal = { code: 'LNK_INVALID_VALUE', message: 'The value of facts has' }
+      for (const facts of [{ a: 'a\0b' }, ['\ud800']]) {
+        for (const notes of [typed, untyped]) {
+          await t.rejects(notes.create({ facts }), refusal)
+          await t.rejects(notes.updateMany({ facts }, { where: everyRow }), refusal)
+          await t.rejects(notes.createMany(times(300, () => ({ facts }))), refusal)
+        }
+      }
+    })
+
+    await t.test("a value that its type's own parser refuses is a 400", async (t) => {
+      await run(database, 'create table odd (id $serial, span int4range, words tsquery)')
+      const odds = defineRepositories()({ odd: { key: 'id' } }).odd.using(db)
+      for (const values of [{ span: '[5,1)' }, { words: 'a & &' }]) {
+        await t.rejects(odds.create(values), { code: 'LNK_INVALID_VALUE' })
+      }
+    })
 
     await t.test('array columns take arrays, and text columns take JSON', async (t) => {
       await run(

@@ -97,7 +97,10 @@ interface ColumnDescription {
   Extra: unknown
 }
 
-async function describeColumns(db: Database, names: StoredNames): Promise<ColumnDescription[]> {
+export async function describeColumns(
+  db: Database,
+  names: StoredNames
+): Promise<ColumnDescription[]> {
   const query = sql<ColumnDescription>`show columns from ${qualifiedName(names)}`
   const { rows } = await query.execute(db.withoutPlugins())
   return rows

@@ -128,9 +128,9 @@ function refusedColumns(error: unknown, attempt: Attempt): string[] {
   if (code === PAST_A_LIMIT && message.startsWith('index row')) {
     return columnsHolding(attempt, (value) => String(value).length > 500)
   }
-  if (!postgres.isValueError(error)) return []
 
   const position = postgres.refusedParameter(error)
+  if (position === undefined && !postgres.isValueError(error)) return []
   // Any other context is a trigger or a function, whose failure is the server's.
   if (position === undefined && where !== undefined) return []
   if (position !== undefined && position >= attempt.parameters.length) return []

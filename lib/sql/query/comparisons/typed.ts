@@ -1,7 +1,7 @@
 import { sql } from 'kysely'
 import type { Operand } from '../../dialects/dialect.js'
 import { plainDecimal } from '../../dialects/plain-decimal.js'
-import { isDecimal, isInt64, plainOperand } from '../../dialects/standard.js'
+import { isInt64, plainOperand } from '../../dialects/standard.js'
 import type { ColumnType } from '../../table.js'
 import { anyOf, type Condition } from '../condition.js'
 import { comparePlain, equalsOneOf } from './plain.js'
@@ -50,8 +50,8 @@ function compareByMeaning(subject: Subject, operator: Comparison | '=', value: u
   if (subject.field.type === 'json') {
     return compareOperand(subject, 'json', operator, plainOperand(JSON.stringify(value)))
   }
-  const text = plainDecimal(value)
-  if (!isDecimal(text)) throw unfitValue(subject)
+  const text = plainDecimal(String(value))
+  if (text === undefined) throw unfitValue(subject)
   return compareOperand(subject, 'decimal', operator, subject.dialect.decimal(text))
 }
 

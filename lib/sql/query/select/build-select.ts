@@ -1,5 +1,6 @@
 import { sql } from 'kysely'
-import type { Order, Table } from '../../table.js'
+import type { Dialect } from '../../dialects/dialect.js'
+import { hasTimestamps, type Order, type Table } from '../../table.js'
 import type { BuildInput, BuiltSelect } from '../statement.js'
 import { orderTerms, sortedBy } from '../fields.js'
 import { modelMakerOf } from '../results/model.js'
@@ -7,7 +8,7 @@ import { SelectList } from '../results/select-list.js'
 import { findRows, matchingRows, type FoundRows } from './find-rows.js'
 import { relationsOn } from './inclusions.js'
 import { selectModel } from './select-model.js'
-import type { CursorField, Plan, Selection, SelectionSql } from './selection.js'
+import type { CursorField, Plan, Selection, SelectionSql, ZoneCheck } from './selection.js'
 
 /**
  * Builds the statement of a selection, and the plan to read its result by:
@@ -37,6 +38,9 @@ export function buildSelect(
 
   const cursor = selectSortValues(input, selection, list, found)
   const sortsWhole = selection.cursor === 'all'
+  const relations = relationsOn(table, paths)
+  const tables = [table, ...relations.map((relation) => relation.target)]
+  const zoneCheck = selectZoneCheck(build.dialect, list, tables)
 
   return {
     query: sortedBy(model.query.select(list.items), orderTerms(build, orders, found.sortValue)),
@@ -45,13 +49,25 @@ export function buildSelect(
       table,
       modelMaker: modelMakerOf(model.layout, hasPlainRows),
       joinedKeyFields: model.joinedKeyFields,
-      toManyRelations: relationsOn(table, paths).filter((relation) => relation.isMany),
+      toManyRelations: relations.filter((relation) => relation.isMany),
       total,
       link,
       cursor,
-      sortsWhole
+      sortsWhole,
+      zoneCheck
     }
   }
+}
+
+/** The select itself reports the zone, so that a session in UTC costs no further query. */
+function selectZoneCheck(
+  { sessionZone }: Dialect,
+  list: SelectList,
+  readTables: readonly Table[]
+): ZoneCheck | undefined {
+  const tables = readTables.filter(hasTimestamps)
+  if (sessionZone === undefined || tables.length === 0) return undefined
+  return { field: list.add(sessionZone.hasOffset), tables }
 }
 
 /** Selects the sort values that a cursor cannot take from the model's own columns. */

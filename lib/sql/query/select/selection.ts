@@ -40,6 +40,12 @@ export interface CursorField {
   readonly form: 'integer key' | 'column' | 'selected'
 }
 
+export interface ZoneCheck {
+  /** The field that holds 1 where the session is not in UTC. */
+  readonly field: string
+  readonly tables: readonly Table[]
+}
+
 /** How to read the result rows of a selection. */
 export interface Plan {
   readonly table: Table
@@ -56,4 +62,6 @@ export interface Plan {
   readonly cursor: readonly CursorField[]
   /** Whether the database was told to sort long texts whole. */
   readonly sortsWhole: boolean
+  /** Present where the session's time zone could shift the timestamps of these tables. */
+  readonly zoneCheck: ZoneCheck | undefined
 }
