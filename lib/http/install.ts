@@ -9,7 +9,8 @@ import { createVersionReporter } from './lifecycle/version-report.js'
 import { installPayloads } from './payloads/install.js'
 import { PAYLOAD_OPTION_NAMES, readPayloadOptions } from './payloads/options.js'
 import { decorateRequests } from './request-decorators.js'
-import { handleUrlsWithoutRoute } from './routing/not-found.js'
+import { addCatchAllRoutes } from './routing/not-found/catch-all.js'
+import { adaptNotFoundRouter } from './routing/not-found/router.js'
 import { watchRoutes } from './routing/watch.js'
 import { findRuntime, RUNTIME, type Runtime } from './runtime.js'
 import { Selector } from './selection/selector.js'
@@ -45,7 +46,8 @@ export function install(app: FastifyInstance, options: LaniakeaOptions): Runtime
   decorateRequests(app, runtime)
   installPayloads(app, runtime)
   watchRoutes(app, runtime)
-  handleUrlsWithoutRoute(app, runtime)
+  addCatchAllRoutes(app, runtime)
+  adaptNotFoundRouter(app, runtime)
 
   app.addHook('onReady', async () => {
     isReady = true

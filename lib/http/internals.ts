@@ -1,4 +1,5 @@
 // What Fastify has no public way to do. Its private keys are found by their descriptions.
+import type { IncomingMessage, ServerResponse } from 'node:http'
 import type {
   FastifyInstance,
   FastifyReply,
@@ -8,6 +9,7 @@ import type {
 } from 'fastify'
 
 const NEXT_ERROR_HANDLER = 'fastify.reply.nextErrorHandler'
+const ROUTE_CONTEXT = 'fastify.context'
 
 const knownKeys = new Map<string, symbol>()
 
@@ -36,7 +38,9 @@ function writePrivate(holder: object, description: string, value: unknown): void
   if (key !== undefined) Reflect.set(holder, key, value)
 }
 
-/** Gives one route's test of whether `reply.serializer()` or `app.setReplySerializer()` is in force. */
+/**
+ * Gives one route's test of whether `reply.serializer()` or `app.setReplySerializer()` is in force.
+ */
 export function customSerializerTest(): (reply: FastifyReply) => boolean {
   let key: symbol | undefined
   let isAppWide = false
@@ -55,7 +59,10 @@ export interface PartHolder {
   parentData: FastifyRequest
 }
 
-/** Fastify gives a validator its request, as a `PartHolder` after the value, only if it looks like one of Ajv's. */
+/**
+ * Fastify gives a validator its request, as a `PartHolder` after the value, only if it looks like
+ * one of Ajv's.
+ */
 export function askingForRequest<Validator extends object>(validator: Validator): Validator {
   return Object.assign(validator, { schemaEnv: {} })
 }
@@ -70,15 +77,18 @@ export function passesRequestToValidators(app: FastifyInstance): boolean {
 /** What Fastify keeps of a route, for all its requests. */
 interface RouteContext {
   preHandler: preHandlerHookHandler[] | null
+  onSend: unknown
   errorHandler: ErrorHandlerLink
   schemaErrorFormatter(issues: FastifySchemaValidationError[], part: string): Error
 }
 
 function routeContextOf(request: FastifyRequest): RouteContext {
-  return readPrivate(request, 'fastify.context') as RouteContext
+  return readPrivate(request, ROUTE_CONTEXT) as RouteContext
 }
 
-/** Makes the error for a failed validation, with the route's or the app's `schemaErrorFormatter`. */
+/**
+ * Makes the error for a failed validation, with the route's or the app's `schemaErrorFormatter`.
+ */
 export function formatIssues(
   request: FastifyRequest,
   issues: FastifySchemaValidationError[],
@@ -88,7 +98,9 @@ export function formatIssues(
   return schemaErrorFormatter(issues, part)
 }
 
-/** Puts a hook before every `preHandler` of a request's route. A route's own would follow the app's. */
+/**
+ * Puts a hook before every `preHandler` of a request's route. A route's own would follow the app's.
+ */
 export function ensureFirstPreHandler(request: FastifyRequest, hook: preHandlerHookHandler): void {
   const context = routeContextOf(request)
   if (context.preHandler?.[0] !== hook) context.preHandler = [hook, ...(context.preHandler ?? [])]
@@ -126,7 +138,61 @@ export function isInDefaultErrorHandler(reply: FastifyReply): boolean {
   return typeof next === 'object' && next !== null && !('func' in next)
 }
 
-/** Does what Fastify does before it writes an error, so that a hook which then fails is answered and not retried. */
+/**
+ * Does what Fastify does before it writes an error, so that a hook which then fails is answered and
+ * not retried.
+ */
 export function endErrorHandling(reply: FastifyReply): void {
   writePrivate(reply, NEXT_ERROR_HANDLER, false)
+}
+
+export type RequestStage = 'onRequest' | 'preParsing' | 'preValidation'
+export type RequestHook = (...args: unknown[]) => unknown
+
+/** The list itself, which Fastify loops over for each new route. */
+export function onRouteHooksOf(scope: FastifyInstance): unknown[] {
+  return (readPrivate(scope, 'fastify.hooks') as { onRoute: unknown[] }).onRoute
+}
+
+export function hooksOfScope(scope: FastifyInstance, stage: RequestStage): readonly unknown[] {
+  return (readPrivate(scope, 'fastify.hooks') as Record<RequestStage, unknown[]>)[stage]
+}
+
+export function rewritesUrls(app: FastifyInstance): boolean {
+  return (readPrivate(app, 'fastify.options') as { rewriteUrl?: unknown }).rewriteUrl !== undefined
+}
+
+/** What Fastify keeps of a not-found handler. */
+export interface NotFoundContext extends Readonly<Record<RequestStage, RequestHook[] | null>> {
+  readonly server: FastifyInstance
+  handler(request: FastifyRequest, reply: FastifyReply): unknown
+}
+
+/** Fastify's second router, which picks the not-found handler of a URL. */
+interface NotFoundRouter {
+  readonly routes: ReadonlyArray<{ store: NotFoundContext }>
+  lookup(request: IncomingMessage, response: ServerResponse): void
+  find(method: string, url: string): { store: NotFoundContext | null } | null
+}
+
+export function notFoundRouterOf(app: FastifyInstance): NotFoundRouter {
+  return (readPrivate(app, 'fastify.404') as { router: NotFoundRouter }).router
+}
+
+/** The handler that `reply.callNotFound` would call. */
+export function notFoundContextOf(request: FastifyRequest): NotFoundContext {
+  // The route's own copy can lack the hooks, in older releases of Fastify.
+  const ofScope = readPrivate(request.server, 'fastify.404ContextKey') as NotFoundContext
+  return Object.assign(Object.create(ofScope), { onSend: routeContextOf(request).onSend })
+}
+
+export function hasDefaultNotFoundHandler({ handler }: NotFoundContext): boolean {
+  return handler.name === 'basic404'
+}
+
+/** Moves a request from its route to a not-found handler, and gives the way back. */
+export function switchRouteContext(request: FastifyRequest, context: NotFoundContext): () => void {
+  const ofRoute = routeContextOf(request)
+  writePrivate(request, ROUTE_CONTEXT, context)
+  return () => writePrivate(request, ROUTE_CONTEXT, ofRoute)
 }

@@ -55,6 +55,17 @@ export interface RuleFilter {
   accepts(rule: Rule): boolean
 }
 
+const unrouted = new WeakSet<RawRequest>()
+
+/** Notes that the router has found no route for a request, before it is routed again. */
+export function markUnrouted(request: RawRequest): void {
+  unrouted.add(request)
+}
+
+export function isUnrouted(request: RawRequest): boolean {
+  return unrouted.has(request)
+}
+
 export function withRule(
   constraints: RouteOptions['constraints'],
   rule: Rule

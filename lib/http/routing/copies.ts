@@ -1,39 +1,63 @@
 // A Fastify route has one URL. For each further URL, the plugin declares a copy of the route.
 import type { FastifyInstance, RouteOptions } from 'fastify'
+import type { Runtime } from '../runtime.js'
+import { afterOnRouteHooks } from './last-step.js'
 import { hooksOf, type DeclaredOptions } from './route-options.js'
 
 const FINISH = Symbol('fastify-laniakea.copy')
 
 type CopyOptions = RouteOptions & { [FINISH]?: (copy: RouteOptions) => void }
 
-/**
- * Declares the route again, at the same URL. `finish` must give the copy a URL of its own. It is
- * called before this returns, from the plugin's `onRoute` hook, where a URL includes its prefix.
- */
+/** Together, these must give the copy a URL of its own. There a URL includes its prefix. */
+interface CopySteps {
+  /** Runs in the plugin's `onRoute` hook. */
+  show(copy: RouteOptions): void
+  /** Runs after the last `onRoute` hook. */
+  settle(copy: RouteOptions): void
+}
+
+/** Declares a route again. `original` has its options as the last `onRoute` hook left them. */
 export function declareCopy(
+  runtime: Runtime,
   scope: FastifyInstance,
   original: DeclaredOptions,
-  finish: (copy: RouteOptions) => void
+  steps: CopySteps
 ): void {
+  function finish(copy: RouteOptions): void {
+    steps.show(copy)
+    afterOnRouteHooks(scope, copy, () => {
+      // Tools keep these options and read them later. Fastify is done with them by then.
+      const { config, schema } = copy
+      runtime.whenReady(() => Object.assign(copy, { config, schema }))
+      // The hooks have had the original. What they did to the copy would wrap a handler twice,
+      // or leave out a guard because the copy is hidden.
+      Object.assign(copy, behaviourOf(original))
+      steps.settle(copy)
+    })
+  }
+
   const copy = {
-    ...original,
-    ...hooksOf(original),
+    ...behaviourOf(original),
     url: original.routePath,
-    path: undefined,
-    config: { ...original.config },
     // Documents list the original alone. Its HEAD route and its slash get copies of their own.
     schema: { ...original.schema, hide: true },
     exposeHeadRoute: false,
     prefixTrailingSlash: 'no-slash',
-    [FINISH](options: RouteOptions) {
-      // The `onRoute` hooks before the plugin's have seen the original, and now the copy too.
-      // Whatever they wrap must be wrapped once.
-      options.handler = original.handler
-      options.errorHandler = original.errorHandler
-      finish(options)
-    }
+    [FINISH]: finish
   }
   scope.route(copy as RouteOptions)
+}
+
+/** A route's options without its URL. Those that it lacks are named, to replace a copy's. */
+function behaviourOf(original: DeclaredOptions): Partial<DeclaredOptions> {
+  const { url: _url, path: _path, ...options } = original
+  const { schema, errorHandler, constraints, childLoggerFactory } = original
+  return {
+    ...options,
+    ...{ schema, errorHandler, constraints, childLoggerFactory },
+    ...hooksOf(original),
+    config: { ...original.config }
+  } as Partial<DeclaredOptions>
 }
 
 /** For the plugin's `onRoute` hook. Gives false if the route is not a copy. */

@@ -5,10 +5,11 @@ import { MOUNTED_URL, type MountedUrl } from '../request-state.js'
 import type { Runtime } from '../runtime.js'
 import { withRule } from './constraint.js'
 import { declareCopy } from './copies.js'
+import { afterOnRouteHooks } from './last-step.js'
 import type { RoutePlan } from './plan.js'
 import { hooksOf, type Hooks } from './route-options.js'
 import { createRule } from './rules.js'
-import { setUrl } from './set-url.js'
+import { settleUrl, showUrl } from './set-url.js'
 import { createHeadersHook, createPinHook, createSelectHook } from './version-hooks.js'
 
 /**
@@ -17,24 +18,38 @@ import { createHeadersHook, createPinHook, createSelectHook } from './version-ho
  */
 export function mountRoute(runtime: Runtime, { route, urls, payloads }: RoutePlan): void {
   const { scope, options: original } = route
-  Object.assign(original, payloads.compilers)
-  const declared = { ...original }
+  const [firstUrl, ...furtherUrls] = urls
   const mounted = new Map<MountedUrl, RouteOptions>()
 
-  function mountAt(url: MountedUrl, options: RouteOptions): void {
-    options.config = { ...declared.config, [MOUNTED_URL]: url } as RouteOptions['config']
-    options.constraints = withRule(declared.constraints, createRule(runtime, url))
-    options.childLoggerFactory = createLoggerFactory(runtime, url, declared.childLoggerFactory)
-    setUrl(runtime, scope, options, url)
+  function show(url: MountedUrl, options: RouteOptions): void {
+    noteInConfig(options, url)
+    showUrl(runtime, options, url)
+  }
+
+  function settle(url: MountedUrl, options: RouteOptions): void {
+    noteInConfig(options, url)
+    options.constraints = withRule(options.constraints, createRule(runtime, url))
+    options.childLoggerFactory = createLoggerFactory(runtime, url, options.childLoggerFactory)
+    settleUrl(runtime, scope, options, url)
     mounted.set(url, options)
   }
 
-  for (const url of urls) {
-    if (url === urls[0]) mountAt(url, original)
-    else declareCopy(scope, declared, (copy) => mountAt(url, copy))
-  }
+  Object.assign(original, payloads.compilers)
+  show(firstUrl, original)
 
-  // Later `onRoute` hooks may still add hooks to the route, and the plugin's must enclose them all.
+  // A later `onRoute` hook may guard the route. The copies must have whatever it does.
+  afterOnRouteHooks(scope, original, () => {
+    const declared = { ...original }
+    settle(firstUrl, original)
+    for (const url of furtherUrls) {
+      declareCopy(runtime, scope, declared, {
+        show: (copy) => show(url, copy),
+        settle: (copy) => settle(url, copy)
+      })
+    }
+  })
+
+  // The plugin's hooks must enclose those that the app adds to the route.
   // Every URL gets the hooks of the original, or a rate limit would count each URL apart.
   scope.after(() => {
     const sharedHooks = withPayloadHooks(hooksOf(original), payloads.hooks())
@@ -42,6 +57,13 @@ export function mountRoute(runtime: Runtime, { route, urls, payloads }: RoutePla
       Object.assign(options, withVersionHooks(sharedHooks, runtime, url))
     }
   })
+}
+
+/** Routes may share one `config`, so it is replaced and not changed. */
+function noteInConfig(options: RouteOptions, url: MountedUrl): void {
+  const config: { [MOUNTED_URL]?: MountedUrl } & RouteOptions['config'] = options.config ?? {}
+  if (config[MOUNTED_URL] !== url)
+    options.config = { ...config, [MOUNTED_URL]: url } as typeof config
 }
 
 function withPayloadHooks(hooks: Hooks, payloadHooks: PayloadHooks): Hooks {

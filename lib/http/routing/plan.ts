@@ -11,7 +11,7 @@ import { VERSION_PARAMETER, VERSION_SEGMENT, withVersionSegment } from './versio
 export interface RoutePlan {
   readonly route: VersionedRoute
   /** One for `/users` and one for `/:apiVersion/users`, however many versions there are. */
-  readonly urls: readonly MountedUrl[]
+  readonly urls: readonly [MountedUrl, ...MountedUrl[]]
   /** Reads requests and writes replies by each version's schemas. */
   readonly payloads: RoutePayloads
 }
@@ -25,21 +25,28 @@ export function planRoute(runtime: Runtime, route: VersionedRoute): RoutePlan {
       ? runtime.announcements
       : announcementsOf(api.versions, route.deprecation)
 
-  const urls: MountedUrl[] = []
-  function addUrl(pattern: string, inPath: boolean): void {
+  function mountAt(pattern: string, inPath: boolean): MountedUrl {
     const headers = selector.varyFor(inPath)
     const vary = headers.length === 0 ? undefined : headers.join(', ')
-    urls.push({ route, pattern, inPath, vary, announcements })
+    return { route, pattern, inPath, vary, announcements }
   }
 
-  if (selector.servesBare) addUrl(route.url, false)
-  if (selector.servesPath) {
-    for (const pattern of patternsWithVersion(runtime, route)) addUrl(pattern, true)
-  }
-  return { route, urls, payloads: planPayloads(runtime, route) }
+  const payloads = planPayloads(runtime, route)
+  if (!selector.servesPath) return { route, payloads, urls: [mountAt(route.url, false)] }
+
+  const [pattern, ...otherSpellings] = patternsWithVersion(runtime, route)
+  const inPath: RoutePlan['urls'] = [
+    mountAt(pattern, true),
+    ...otherSpellings.map((spelling) => mountAt(spelling, true))
+  ]
+  if (!selector.servesBare) return { route, payloads, urls: inPath }
+  return { route, payloads, urls: [mountAt(route.url, false), ...inPath] }
 }
 
-function patternsWithVersion({ selector, paths }: Runtime, route: VersionedRoute): string[] {
+function patternsWithVersion(
+  { selector, paths }: Runtime,
+  route: VersionedRoute
+): [string, ...string[]] {
   if (USES_VERSION_PARAMETER.test(route.url)) {
     throw new InvalidRoute(
       route.label,

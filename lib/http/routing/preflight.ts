@@ -2,8 +2,9 @@ import type { Route, Runtime } from '../runtime.js'
 import { countSegments } from '../urls/text.js'
 import { withRule } from './constraint.js'
 import { declareCopy } from './copies.js'
+import { afterOnRouteHooks } from './last-step.js'
 import { createAnyVersionRule } from './rules.js'
-import { setUrl } from './set-url.js'
+import { settleUrl, showUrl } from './set-url.js'
 import { withVersionSegment } from './version-parameter.js'
 
 /** Lets the `OPTIONS /admin/*` that a CORS plugin declares answer under `/v1/admin` too. */
@@ -14,8 +15,14 @@ export function mountPreflight(runtime: Runtime, { scope, options, url }: Route)
   const hasOwnPrefix = countSegments(scope.prefix) > depth
   if (!servesPath || !isPreflightRoute || !hasOwnPrefix) return
 
-  declareCopy(scope, options, (copy) => {
-    copy.constraints = withRule(options.constraints, createAnyVersionRule(runtime))
-    setUrl(runtime, scope, copy, { pattern: withVersionSegment(url, depth), inPath: true })
+  const withVersion = { pattern: withVersionSegment(url, depth), inPath: true }
+  afterOnRouteHooks(scope, options, () => {
+    declareCopy(runtime, scope, options, {
+      show: (copy) => showUrl(runtime, copy, withVersion),
+      settle(copy) {
+        copy.constraints = withRule(copy.constraints, createAnyVersionRule(runtime))
+        settleUrl(runtime, scope, copy, withVersion)
+      }
+    })
   })
 }

@@ -2,6 +2,8 @@
 import type { RouteOptions } from 'fastify'
 
 export type DeclaredOptions = RouteOptions & {
+  /** Another name for `url`. */
+  path?: string
   /** The URL without the prefix of its scope. */
   routePath?: string
   prefix?: string

@@ -1,16 +1,12 @@
 // Which requests the router gives to each URL of a versioned route.
-import { listNames, type Version } from '../../versions/versions.js'
+import { listNames } from '../../versions/versions.js'
 import type { MountedUrl } from '../request-state.js'
 import type { Runtime, VersionedRoute } from '../runtime.js'
 import { versionIn } from '../selection/selector.js'
 import type { RawRequest } from '../selection/sources.js'
 import { countSegments, hasParameter, segmentsOf } from '../urls/text.js'
-import { Rule, type Match } from './constraint.js'
-import {
-  changesNotFound,
-  createConstrainedRouteTest,
-  prefixOfNotFoundHandler
-} from './not-found.js'
+import { isUnrouted, Rule, type Match } from './constraint.js'
+import { changesNotFound, createConstrainedRouteTest } from './not-found/catch-all.js'
 import type { DeclaredOptions } from './route-options.js'
 
 export function createRule(runtime: Runtime, { route, inPath }: MountedUrl): Rule {
@@ -75,22 +71,16 @@ function createCatchAllRule(runtime: Runtime, { scope }: VersionedRoute, inPath:
   const { selector } = runtime
   const hasOwnNotFoundHandler = countSegments(scope.prefix) > selector.depth
   const mayHaveConstrainedRoute = createConstrainedRouteTest(runtime, scope)
-
-  function isNeededFor(version: Version, url = ''): boolean {
-    if (changesNotFound(runtime, version)) return true
-    if (!inPath) return false
-    // Fastify would miss the not-found handler of /admin for /v1/admin/nothing.
-    if (hasOwnNotFoundHandler) return true
-    // Only a route can strip the version. But a scope that is still at /v1 keeps its own 404.
-    if (!selector.stripsVersion) return false
-    return selector.versionInPath(prefixOfNotFoundHandler(scope, url)) === undefined
-  }
+  // Fastify would miss the not-found handler of /admin for /v1/admin/nothing.
+  const isNeededInEveryVersion = inPath && hasOwnNotFoundHandler && !selector.stripsVersion
 
   function match(request: RawRequest): Match {
     const versionInPath = selector.versionInPath(request.url)
     if (inPath !== (versionInPath !== undefined)) return 'no'
     const version = versionInPath ?? versionIn(selector.namedBy(request, false))
-    if (version === undefined || !isNeededFor(version, request.url)) return 'no'
+    if (version === undefined) return 'no'
+    if (!isNeededInEveryVersion && !changesNotFound(runtime, version)) return 'no'
+    if (isUnrouted(request)) return 'yes'
     return mayHaveConstrainedRoute(request) ? 'no' : 'as-last-resort'
   }
 

@@ -15,8 +15,8 @@ import { callNotFoundInFormat } from '../replies/errors/replies.js'
 import { stateOf, type MountedUrl, type RequestState } from '../request-state.js'
 import type { Route, Runtime } from '../runtime.js'
 import { isPreflight } from '../selection/selector.js'
-import { quoteRoutedUrl } from '../urls/strip-version.js'
 import { hasParameter } from '../urls/text.js'
+import { callNotFound, type Stage } from './not-found/call.js'
 import { Params, withoutVersionParameter } from './version-parameter.js'
 
 type Done = (error?: Error) => void
@@ -33,7 +33,7 @@ export function createSelectHook(runtime: Runtime, url: MountedUrl): onRequestHo
     }
     const state = stateOf(runtime, request, url)
     publishWhenDone(reply, state, url)
-    admit(reply, state, url, done)
+    admit(reply, state, url, 'onRequest', done)
   }
 }
 
@@ -52,7 +52,7 @@ export function createPinHook(
     if (reply.sent) return
     state.selection = selector.selectPinned(pinned)
     logPinnedVersion(reply, state)
-    admit(reply, state, url, done)
+    admit(reply, state, url, 'preParsing', done)
   }
 
   return function pinVersion(request, reply, _payload, done) {
@@ -64,22 +64,23 @@ export function createPinHook(
 
 /** The route's last `onSend` hook. An earlier hook may have answered, or overwritten a header. */
 export function createHeadersHook(runtime: Runtime, url: MountedUrl): onSendHookHandler {
-  const isStripped = url.inPath && runtime.selector.stripsVersion
-
   return function nameVersion(request, reply, payload, done) {
     const state = stateOf(runtime, request, url)
     publishWhenDone(reply, state, url)
-    let body = moveResponseHeaders(reply, payload)
+    const body = moveResponseHeaders(reply, payload)
     setVersionHeaders(reply, state, url)
-    if (isStripped && reply.statusCode === 404 && typeof body === 'string') {
-      body = quoteRoutedUrl(body, request.raw)
-    }
     done(null, body)
   }
 }
 
 /** Lets a request go on, or answers it: with 400, with 410, or with the app's 404. */
-function admit(reply: FastifyReply, state: RequestState, url: MountedUrl, done: Done): void {
+function admit(
+  reply: FastifyReply,
+  state: RequestState,
+  url: MountedUrl,
+  stage: Stage,
+  done: Done
+): void {
   const { runtime, selection, selected: version } = state
   const { route, inPath } = url
   setVersionHeaders(reply, state, url)
@@ -96,7 +97,7 @@ function admit(reply: FastifyReply, state: RequestState, url: MountedUrl, done: 
   if (!isPreflightRequest && isGone(version, runtime.clock)) {
     return done(versionGoneError(runtime, version))
   }
-  if (!hasRoute) return reply.callNotFound()
+  if (!hasRoute) return callNotFound(reply, stage, done)
   done(routeGoneError(runtime, route))
 }
 

@@ -1,6 +1,7 @@
 // `select.stripVersion`: once the router has chosen a route, the version is taken out of the URL.
 import type { IncomingMessage } from 'node:http'
 import type { FastifyInstance, FastifyRequest } from 'fastify'
+import type { PathReader } from './path-reader.js'
 
 const BEFORE_STRIPPING = Symbol('fastify-laniakea.before-stripping')
 
@@ -10,12 +11,12 @@ type Request = IncomingMessage & {
   [BEFORE_STRIPPING]?: { readonly routedUrl: string; readonly originalUrl: string }
 }
 
-/** Gives the request a URL without the version, and remembers the one that it had. */
-export function replaceUrl(request: Request, strippedUrl: string): void {
+/** Takes the segment at `depth` out of a request's URL, and remembers the URL that it had. */
+export function stripVersion(request: Request, paths: PathReader, depth: number): void {
   const routedUrl = request.url ?? ''
   request.originalUrl ??= routedUrl
   request[BEFORE_STRIPPING] = { routedUrl, originalUrl: request.originalUrl }
-  request.url = strippedUrl
+  request.url = paths.withoutSegment(routedUrl, depth)
 }
 
 /** The URL that the router saw, with its version. */
@@ -43,11 +44,4 @@ function readFastifysOriginalUrl(request: FastifyRequest): string {
     prototype = Object.getPrototypeOf(prototype)
   }
   return Reflect.get(prototype, 'originalUrl', request)
-}
-
-/** Fastify's 404 quotes the request's URL. The client must see the one that it asked for. */
-export function quoteRoutedUrl(notFoundBody: string, request: Request): string {
-  const messageFor = (url: string | undefined): string =>
-    JSON.stringify(`Route ${request.method}:${url} not found`)
-  return notFoundBody.replaceAll(messageFor(request.url), () => messageFor(routedUrlOf(request)))
 }

@@ -94,3 +94,26 @@ t.test("Fastify's own version constraint combines with ranges", async (t) => {
   t.equal((await app.inject({ url: '/v1/items/featured', headers })).body, 'item')
   t.equal((await app.inject({ url: '/v3/items/featured', headers })).body, 'featured')
 })
+
+for (const kind of ['plain', 'asynchronous']) {
+  t.test(`a gone version answers 410 where a constraint is not met (${kind})`, async (t) => {
+    const lifecycle = { v1: { retired: true }, v2: { sunset: '2020-01-01' } }
+    const app = await createTenantApp(t, STRATEGIES[kind], { lifecycle })
+    app.get('/items', ofTenant('a'), async () => 'items')
+    app.get('/:team/page', ofTenant('a', false), async () => 'page')
+    t.same(await answersFor(app, 'b', 'v1', '/items'), [410, 410])
+    t.same(await answersFor(app, 'b', 'v2', '/items'), [410, 410])
+    t.same(await answersFor(app, 'b', 'v1', '/page'), [410, 410])
+    t.same(await answersFor(app, 'b', 'v3', '/items'), [404, 404])
+    t.same(await answersFor(app, 'a', 'v3', '/items'), ['items', 'items'])
+  })
+}
+
+t.test('such a request is rewritten once', async (t) => {
+  const app = Fastify({ rewriteUrl: (raw) => raw.url.replace(/^\/\w+/, '') })
+  t.teardown(() => app.close())
+  app.addConstraintStrategy(tenantStrategy({}))
+  await app.register(laniakea, { api: createShop({ lifecycle: { v1: { retired: true } } }).api })
+  app.get('/items', ofTenant('a'), async () => 'items')
+  t.equal((await app.inject('/shop/v1/items')).statusCode, 410)
+})

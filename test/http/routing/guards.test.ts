@@ -208,3 +208,97 @@ t.test('a strict router takes no other spelling of the version for it', async (t
     t.equal(await statusOverSocket(app, `${start}/staff/pay`), 404, start)
   }
 })
+
+const UNLESS_HIDDEN = {
+  'a hook': (app) =>
+    app.addHook('onRequest', async (request) => {
+      if (!request.routeOptions.schema?.hide) throw denied()
+    }),
+  'an onRoute hook that wraps the handler': (app) =>
+    app.addHook('onRoute', (route) => {
+      if (!route.schema?.hide) route.handler = () => Promise.reject(denied())
+    }),
+  'an onRoute hook that replaces the config': (app) =>
+    app
+      .addHook('onRoute', (route) => {
+        route.config = { isPublic: route.schema?.hide === true }
+      })
+      .addHook('onRequest', async (request) => {
+        if (!request.routeOptions.config.isPublic) throw denied()
+      })
+}
+
+for (const [guardName, addGuard] of Object.entries(UNLESS_HIDDEN)) {
+  t.test(`${guardName} that spares hidden routes holds at every URL`, async (t) => {
+    for (const order of ['before', 'after']) {
+      const options = { order, select: { path: 'optional' } }
+      const app = await createGuardedApp(t, {
+        ...options,
+        addGuard: async (app) => void addGuard(app)
+      })
+      app.get('/docs', { version: true, schema: { hide: true } }, async () => 'docs')
+      const guarded = ['/staff/pay', '/v1/staff/pay', '/v2/staff', '/v2/staff/']
+      t.same(await statusesOf(app, guarded), [401], order)
+      t.same(await statusesOf(app, ['/docs', '/v2/docs']), [200], order)
+      t.equal((await app.inject('/v2/staff/pay')).headers['api-version'], 'v2')
+    }
+  })
+}
+
+t.test('a constraint that an onRoute hook adds holds at every URL', async (t) => {
+  const addGuard = async (app) => {
+    app.addHook('onRoute', (route) => {
+      route.constraints = { host: 'intranet' }
+    })
+  }
+  const app = await createGuardedApp(t, { addGuard, order: 'after', select: { path: 'optional' } })
+  const urls = ['/staff/pay', '/v2/staff/pay']
+  t.same(await statusesOf(app, urls), [404])
+  t.same(await statusesOf(app, urls, { host: 'intranet' }), [200])
+  t.same(await statusesOf(app, ['/v9/staff/pay'], { host: 'intranet' }), [404])
+})
+
+const servePage = async () => 'secret'
+const NOT_FOUND_GUARDS = {
+  'an onRequest hook of its scope': (scope, check) =>
+    scope.addHook('onRequest', check).setNotFoundHandler(servePage),
+  'a preParsing hook of its scope': (scope, check) =>
+    scope
+      .addHook('preParsing', (request, _reply, _body, done) => void check(request).then(done, done))
+      .setNotFoundHandler(servePage),
+  'its own preValidation hook': (scope, check) =>
+    scope.setNotFoundHandler({ preValidation: check }, servePage),
+  'a hook that answers': (scope) =>
+    scope.setNotFoundHandler(
+      {
+        preValidation: async ({ headers }, reply) => {
+          if (!headers.authorization) reply.code(401).send()
+        }
+      },
+      servePage
+    )
+}
+
+for (const [guardName, addHandler] of Object.entries(NOT_FOUND_GUARDS)) {
+  t.test(`a not-found handler stays behind ${guardName}`, async (t) => {
+    for (const stripVersion of [true, false]) {
+      const lifecycle = { v1: { deprecated: '2020-01-01' } }
+      const api = defineApi({ versions: ['v1', 'v2', 'v3'], lifecycle })
+      const app = Fastify()
+      t.teardown(() => app.close())
+      let calls = 0
+      app.addHook('onRequest', async () => void calls++)
+      await app.register(laniakea, { api, select: { path: true, pin: () => 'v2', stripVersion } })
+      app.get('/new', { version: 'v3' }, async () => 'new')
+      const check = async (request) => {
+        if (request.is404 && !request.headers.authorization) throw denied()
+      }
+      app.register(async (scope) => void addHandler(scope, check))
+
+      const urls = ['/nothing', '/v1/nothing', '/v2/nothing', '/v2/new', '/new']
+      t.same(await statusesOf(app, urls), [401])
+      t.same(await statusesOf(app, urls, KEY), [200])
+      t.equal(calls, urls.length * 4, "the app's own hook runs once for each request")
+    }
+  })
+}

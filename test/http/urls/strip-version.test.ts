@@ -139,3 +139,22 @@ t.test('without the option, request.url has the version', async (t) => {
   app.get('/who', { version: true }, async (request) => [request.url, request.routeOptions.url])
   t.same((await app.inject('/v1/who')).json(), ['/v1/who', '/who'])
 })
+
+t.test('a URL with a version and no route is a 404 to every hook, as one without is', async (t) => {
+  const app = await createApp(t, { api: createShop().api, select: STRIP })
+  const seen = []
+  app.addHook('onRequest', async ({ url, is404, routeOptions }) => {
+    seen.push([url, is404, routeOptions.url])
+  })
+  app.get('/lost', { version: true }, (_request, reply) => reply.callNotFound())
+  const admin = async (scope) => scope.setNotFoundHandler(async (request) => request.originalUrl)
+  app.register(admin, { prefix: '/admin' })
+
+  await assertBodies(t, app, { '/v1/none': 404, '/v2/admin/none': '/v2/admin/none' })
+  t.same(seen, [
+    ['/none', true, undefined],
+    ['/admin/none', true, undefined]
+  ])
+  t.notMatch(app.printRoutes(), '*', 'and it needs no catch-all route')
+  t.equal((await app.inject('/v1/lost')).json().message, 'Route GET:/v1/lost not found')
+})

@@ -9,6 +9,7 @@ import {
 import { isCompat } from '../../payloads/options.js'
 import { stateOf, withActive, type RequestState } from '../../request-state.js'
 import { findRuntime, type Runtime } from '../../runtime.js'
+import { routedUrlOf } from '../../urls/strip-version.js'
 import { writeError } from './write.js'
 
 export function createErrorHook(runtime: Runtime): onErrorHookHandler {
@@ -36,7 +37,10 @@ function translateConstraint(
   return clientErrorForConstraint(error)
 }
 
-/** `reply.callNotFound` for a version with an error format. The not-found handler runs without the route's hooks. */
+/**
+ * `reply.callNotFound` for a version with an error format. The not-found handler runs without the
+ * route's hooks.
+ */
 export function callNotFoundInFormat(this: FastifyReply): void {
   const runtime = findRuntime(this.server)
   if (runtime !== undefined) takeOverErrors(stateOf(runtime, this.request), this)
@@ -72,6 +76,6 @@ function isDefaultNotFound({ request, statusCode }: FastifyReply, payload: unkno
     statusCode === 404 &&
     isObject(payload) &&
     Object.keys(payload).join() === 'message,error,statusCode' &&
-    payload.message === `Route ${request.raw.method}:${request.raw.url} not found`
+    payload.message === `Route ${request.raw.method}:${routedUrlOf(request.raw)} not found`
   )
 }

@@ -1,14 +1,12 @@
 // URLs without a route. Most get Fastify's own 404, but a version can change the answer.
-import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { IncomingMessage } from 'node:http'
 import { inspect } from 'node:util'
 import type { FastifyInstance, HTTPMethods, RouteOptions } from 'fastify'
-import type { Version } from '../../versions/versions.js'
-import { readPrivate } from '../internals.js'
-import { joinVary } from '../lifecycle/version-headers.js'
-import { hasErrorFormat } from '../replies/errors/formats.js'
-import { isVersioned, type Runtime } from '../runtime.js'
-import { CONSTRAINT } from './constraint.js'
-import { CATCH_ALL } from './route-options.js'
+import type { Version } from '../../../versions/versions.js'
+import { hasErrorFormat } from '../../replies/errors/formats.js'
+import { isVersioned, type Runtime } from '../../runtime.js'
+import { CONSTRAINT } from '../constraint.js'
+import { CATCH_ALL } from '../route-options.js'
 
 /**
  * Whether a 404 of this version becomes a 410, or gets the headers of a deprecation or a format.
@@ -18,24 +16,18 @@ export function changesNotFound(runtime: Runtime, version: Version): boolean {
   return version.retired || isAnnounced || hasErrorFormat(runtime, version)
 }
 
-/**
- * Declares the catch-all routes that answer for such versions. An API that needs none gets none.
- */
-export function handleUrlsWithoutRoute(app: FastifyInstance, runtime: Runtime): void {
-  const { selector, api } = runtime
-  const dependsOnVersion = api.versions.all.some((version) => changesNotFound(runtime, version))
+export function changesAnyNotFound(runtime: Runtime): boolean {
+  return runtime.api.versions.all.some((version) => changesNotFound(runtime, version))
+}
 
-  if (dependsOnVersion || selector.stripsVersion) addCatchAll(app)
-  if (dependsOnVersion || selector.servesPath) addCatchAllForEachNotFoundHandler(app)
+/** Declares the routes that answer for such versions. An API that needs none gets none. */
+export function addCatchAllRoutes(app: FastifyInstance, runtime: Runtime): void {
+  const { servesPath, stripsVersion } = runtime.selector
+  const dependsOnVersion = changesAnyNotFound(runtime)
+  const keepsVersionInUrl = servesPath && !stripsVersion
 
-  runtime.whenReady(() => {
-    if (selector.sourceHeaders.length === 0) return
-    // A request that fails a custom constraint in one version may find a route in another.
-    const hasCustomConstraint = runtime.routes.some(
-      (route) => isVersioned(route) && route.hasCustomConstraint
-    )
-    if (dependsOnVersion || hasCustomConstraint) addVaryToNotFound(app, runtime)
-  })
+  if (dependsOnVersion) addCatchAll(app)
+  if (dependsOnVersion || keepsVersionInUrl) addCatchAllForEachNotFoundHandler(app)
 }
 
 function addCatchAll(scope: FastifyInstance): void {
@@ -95,38 +87,5 @@ export function createConstrainedRouteTest(
       if (scope.findRoute(query) !== null) return true
     }
     return false
-  }
-}
-
-/** Fastify's second router, which picks the not-found handler of a URL. */
-interface NotFoundRouter {
-  lookup(request: IncomingMessage, response: ServerResponse): unknown
-  find(method: string, url: string): { store: { server: FastifyInstance } | null } | null
-}
-
-function notFoundRouterOf(app: FastifyInstance): NotFoundRouter {
-  return (readPrivate(app, 'fastify.404') as { router: NotFoundRouter }).router
-}
-
-/** The prefix of the scope whose not-found handler Fastify would call for the URL. */
-export function prefixOfNotFoundHandler(app: FastifyInstance, url: string): string | undefined {
-  return notFoundRouterOf(app).find('GET', url)?.store?.server.prefix
-}
-
-/**
- * A cache must not reuse Fastify's own 404 for a request whose version header would change it.
- * That 404 runs no route, and may belong to a scope that the plugin's hooks do not reach. So the
- * header is set as the request enters the not-found router.
- */
-function addVaryToNotFound(app: FastifyInstance, { selector, paths }: Runtime): void {
-  const router = notFoundRouterOf(app)
-  const { lookup } = router
-  const vary = selector.sourceHeaders.join(', ')
-
-  router.lookup = function (request, response) {
-    if (paths.isUnder(request.url ?? '', app.prefix)) {
-      response.setHeader('vary', joinVary(String(response.getHeader('vary') ?? ''), vary))
-    }
-    return lookup.call(this, request, response)
   }
 }
