@@ -25,17 +25,26 @@ export interface ErrorDetails {
   readonly status: number
   /** The name of the status: `'Not Found'`. */
   readonly title: string
-  /** The error's own code or, for a hidden 5xx or an error without one, that of the status: `'NOT_FOUND'`. */
+  /**
+   * The error's own code or, for a hidden 5xx or an error without one, that of the status:
+   * `'NOT_FOUND'`.
+   */
   readonly code: string
   /** The translated message, or else `originalMessage`. */
   readonly message: string
   /** The error's own message or, for a hidden 5xx, the title. */
   readonly originalMessage: string
-  /** The error's `meta`, and the `issues` of a failed validation. Empty for a 5xx without `expose: true`. */
+  /**
+   * The error's `meta`, and the `issues` of a failed validation. Empty for a 5xx without `expose:
+   * true`.
+   */
   readonly meta: Record<string, unknown> & { issues?: ValidationIssue[] }
 }
 
-/** Fastify's own, RFC 9457 problem details, `{ error: { message, original_message, code, meta } }`, or an output. */
+/**
+ * Fastify's own, RFC 9457 problem details, `{ error: { message, original_message, code, meta } }`,
+ * or an output.
+ */
 export type ErrorFormat =
   'fastify' | 'problem' | 'envelope' | (Typed<ErrorDetails> & Token<unknown>)
 
@@ -49,9 +58,14 @@ export interface ValidationOptions {
 
 /** The options of the plugin that concern request bodies, replies and errors. */
 export interface PayloadOptionsInput {
-  /** The error format, at each version where it changes. Versions before the first keep Fastify's. */
+  /**
+   * The error format, at each version where it changes. Versions before the first keep Fastify's.
+   */
   errorFormats?: { [Name in ApiVersion]?: ErrorFormat }
-  /** Gives the message to show for an error, or nothing to keep its own. Fastify's format is not translated. */
+  /**
+   * Gives the message to show for an error, or nothing to keep its own. Fastify's format is not
+   * translated.
+   */
   translateError?: (error: ErrorDetails, request: FastifyRequest) => string | undefined
   /**
    * The versions that validate and serialize as plain Fastify does, with the app's own compilers.

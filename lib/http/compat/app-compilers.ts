@@ -37,7 +37,9 @@ export class AppCompilers {
     this.#scope = scope
   }
 
-  /** Call it before the app is ready. From then on, a scope also reports Fastify's own compilers. */
+  /**
+   * Call it before the app is ready. From then on, a scope also reports Fastify's own compilers.
+   */
   noteScopeCompilers(): void {
     this.ownValidator ??= this.#scope.validatorCompiler as ValidatorCompiler | undefined
     this.ownSerializer ??= this.#scope.serializerCompiler as SerializerCompiler | undefined

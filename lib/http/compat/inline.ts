@@ -101,7 +101,9 @@ class Inliner {
     return changed
   }
 
-  /** Drops the plugin's own keyword, the fields of other versions, and defaults that are not filled. */
+  /**
+   * Drops the plugin's own keyword, the fields of other versions, and defaults that are not filled.
+   */
   #inVersion(schema: SchemaObject, { fillsDefaults }: Position): SchemaObject {
     const fields = Object.entries(isObject(schema.properties) ? schema.properties : {})
     const present = fields.filter(([, field]) => isFieldOf(this.#options.version, field))
@@ -187,7 +189,9 @@ function hasLocalReference(schema: SchemaObject): boolean {
   return subschemasOf(schema).some(hasLocalReference)
 }
 
-/** A schema with other keywords. It keeps the symbols and hidden keys that TypeBox's compiler needs. */
+/**
+ * A schema with other keywords. It keeps the symbols and hidden keys that TypeBox's compiler needs.
+ */
 function withKeywords(original: SchemaObject, keywords: SchemaObject): SchemaObject {
   const hidden = Object.getOwnPropertyDescriptors(original)
   for (const keyword of Object.keys(original)) delete hidden[keyword]

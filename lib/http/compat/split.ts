@@ -26,7 +26,10 @@ export function holdsContract(schema: unknown, route: Route): boolean {
   return isPlainSchema(schema) && firstContractIn(schema, route.shared) !== undefined
 }
 
-/** Whether a contract is left to the plugin under compat too, since the app's compiler cannot serve it. */
+/**
+ * Whether a contract is left to the plugin under compat too, since the app's compiler cannot serve
+ * it.
+ */
 export function needsPlugin(schema: unknown, version: Version, isCustomCompiler: boolean): boolean {
   const contract = findContract(schema)
   if (contract === undefined) return false

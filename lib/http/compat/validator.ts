@@ -6,7 +6,7 @@ import type { RequestState } from '../request-state.js'
 import { loadBeforeHandlers } from '../requests/loads.js'
 import {
   getPart,
-  isClientError,
+  resultOfThrown,
   setPart,
   type Issues,
   type PartValidator,
@@ -57,7 +57,9 @@ export function createAppValidator(
 
     test(value) {
       const result = validate(value)
-      return { result, issues: validate.errors ?? null }
+      // A compiler other than Ajv gives its issues in the result.
+      if (isObject(result) && Array.isArray(result.error)) return { result, issues: result.error }
+      return { result, issues: result === false ? (validate.errors ?? null) : null }
     }
   }
 }
@@ -75,9 +77,7 @@ export function createPartMapper(part: RequestPart, mapper: Mapper, schema: unkn
       else setPart(state.request, part, model)
       return true
     } catch (error) {
-      if (error instanceof Refusal) return { error: error.issues }
-      if (isClientError(error)) return { error }
-      throw error
+      return error instanceof Refusal ? { error: error.issues } : resultOfThrown(error)
     }
   }
 }

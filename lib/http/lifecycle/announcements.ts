@@ -6,10 +6,14 @@ export interface Announcement {
   readonly deprecation: string | undefined
   readonly sunset: string | undefined
   readonly links: readonly string[]
+  /** Whether a link is a path of this app, which `publicPrefix` applies to. */
+  readonly linksToOwnPath: boolean
 }
 
 /** What replies announce, by the index of their version. */
 export type Announcements = ReadonlyArray<Announcement | undefined>
+
+const LINK_TO_PATH = /^<\/(?!\/)/
 
 /** Where a route has a deprecation of its own, the earlier dates win and the links add up. */
 export function announcementsOf(versions: Versions, ofRoute?: Deprecation): Announcements {
@@ -26,8 +30,14 @@ function toAnnouncement(deprecations: Deprecation[]): Announcement | undefined {
   return {
     deprecation: deprecated === undefined ? undefined : deprecationHeader(deprecated, sunset),
     sunset: sunset === undefined ? undefined : new Date(sunset).toUTCString(),
-    links
+    links,
+    linksToOwnPath: links.some((link) => LINK_TO_PATH.test(link))
   }
+}
+
+/** Leaves a link alone unless its URL is a path. */
+export function withPrefix(link: string, publicPrefix: string): string {
+  return LINK_TO_PATH.test(link) ? `<${publicPrefix}${link.slice(1)}` : link
 }
 
 /**

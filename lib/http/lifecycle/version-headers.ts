@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify'
 import type { MountedUrl, RequestState } from '../request-state.js'
-import type { Announcement } from './announcements.js'
+import { withPrefix } from './announcements.js'
 import type { VersionReport } from './version-report.js'
 
 const VERSION_HEADERS = [
@@ -16,7 +16,7 @@ const VERSION_HEADERS = [
 /** Sets the headers of a versioned reply. A second call adds back what has been overwritten. */
 export function setVersionHeaders(
   reply: FastifyReply,
-  { selected, runtime }: RequestState,
+  { selected, runtime, request }: RequestState,
   { vary, announcements }: MountedUrl
 ): void {
   if (vary !== undefined) addVary(reply, vary)
@@ -25,7 +25,13 @@ export function setVersionHeaders(
 
   reply.header('api-version', selected.name)
   const announcement = announcements[selected.index]
-  if (announcement !== undefined) setAnnouncement(reply, announcement)
+  if (announcement === undefined) return
+  const { deprecation, sunset, links, linksToOwnPath } = announcement
+  if (deprecation !== undefined) reply.header('deprecation', deprecation)
+  if (sunset !== undefined) reply.header('sunset', sunset)
+  if (links.length === 0) return
+  const prefix = linksToOwnPath ? runtime.publicPrefix.of(request) : ''
+  addLinks(reply, prefix === '' ? links : links.map((link) => withPrefix(link, prefix)))
 }
 
 /**
@@ -59,12 +65,6 @@ function setReport(reply: FastifyReply, { supported, deprecated }: VersionReport
 function setOrRemove(reply: FastifyReply, name: string, value: string): void {
   if (value === '') reply.removeHeader(name)
   else reply.header(name, value)
-}
-
-function setAnnouncement(reply: FastifyReply, { deprecation, sunset, links }: Announcement): void {
-  if (deprecation !== undefined) reply.header('deprecation', deprecation)
-  if (sunset !== undefined) reply.header('sunset', sunset)
-  if (links.length > 0) addLinks(reply, links)
 }
 
 function addLinks(reply: FastifyReply, links: readonly string[]): void {

@@ -43,7 +43,10 @@ export function compilePerVersion<Compiled>(
   }
 }
 
-/** A schema that worked until a version was added would otherwise be refused without a visible reason. */
+/**
+ * A schema that worked until a version was added would otherwise be refused without a visible
+ * reason.
+ */
 function explainingCompat<Compiled>(
   runtime: Runtime,
   version: Version,

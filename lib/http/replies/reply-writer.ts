@@ -36,7 +36,10 @@ export class ReplyCompiler {
   readonly #definition: ReplyDefinition
   readonly #schema: unknown
   readonly #site: Site
-  /** Versions that write alike must share a `ReplyWriter`, so that `reply.serialize` needs no version. */
+  /**
+   * Versions that write alike must share a `ReplyWriter`, so that `reply.serialize` needs no
+   * version.
+   */
   readonly #writers = new Map<unknown, ReplyWriter>()
   #asDeclared: Serialize | undefined
 

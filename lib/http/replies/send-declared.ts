@@ -28,10 +28,36 @@ export function sendDeclared(sending: Sending, model: unknown): void {
   if (skipsBody) return sendWithoutBody(sending, model)
   if (writer.load === undefined) return sendWithBody(sending, model, model)
 
+  const release = holdReply(reply)
   writer.load(model, state).then(
-    (loaded) => sendWithBody(sending, model, loaded),
-    (error) => done(error ?? new Error('load failed without a reason'))
+    (loaded) => {
+      release()
+      sendWithBody(sending, model, loaded)
+    },
+    (error) => {
+      release()
+      done(error ?? new Error('load failed without a reason'))
+    }
   )
+}
+
+/**
+ * An async function may call `reply.send` without returning the reply. That works while sending is
+ * synchronous, and must go on working in a version that loads. Fastify would send an empty body
+ * when such a handler ends, and run the handler after such a guard.
+ */
+function holdReply(reply: FastifyReply): () => void {
+  const { send } = reply
+  reply.send = (payload) => (payload === undefined ? reply : send.call(reply, payload))
+  // A success stays unsent, so that `handlerTimeout` still covers its load.
+  const isRefusal = reply.statusCode >= 300
+  if (isRefusal) Object.defineProperty(reply, 'sent', { value: true, configurable: true })
+
+  const holding = reply.send
+  return function release() {
+    if (reply.send === holding) reply.send = send
+    Reflect.deleteProperty(reply, 'sent')
+  }
 }
 
 /** What is never sent is not checked: the handler's work is done, and a 500 would deny that. */

@@ -41,7 +41,9 @@ export class RouteSerializers {
     })
   }
 
-  /** Fastify calls it for each reply at each URL and, once the app is ready, for `serializeInput`. */
+  /**
+   * Fastify calls it for each reply at each URL and, once the app is ready, for `serializeInput`.
+   */
   readonly compile: SerializerCompiler = (definition) => {
     if (this.#isReady) return this.#compileByHand(definition)
 

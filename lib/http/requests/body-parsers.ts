@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import { readPrivate } from '../internals.js'
 import { mediaTypeOf } from '../route-schemas.js'
-import { assertUtf8Form, decodeBody } from './encoding.js'
+import { decodeBody, decodeForm } from './encoding.js'
 
 /** Fastify's record of one `addContentTypeParser`. */
 interface Parser {
@@ -57,8 +57,8 @@ function withDecoding(parser: Parser, contentType: string): Parser {
   const mediaType = mediaTypeOf(contentType)
   if (mediaType === FORM_TYPE && (parser.asString || parser.asBuffer)) {
     return readingBytes(parser, (bytes) => {
-      assertUtf8Form(bytes)
-      return parser.asString ? bytes.toString() : bytes
+      const text = decodeForm(bytes)
+      return parser.asString ? text : Buffer.from(text)
     })
   }
   const isText = parser.asString && TEXT_TYPE.test(mediaType)

@@ -24,7 +24,10 @@ import { createReaderValidator } from './reader-validator.js'
 /** What Fastify gives a validator compiler. */
 export type PartDefinition = Parameters<ValidatorCompiler>[0]
 
-/** Compiles the schema of one request part for each version, with the compiler that the version uses. */
+/**
+ * Compiles the schema of one request part for each version, with the compiler that the version
+ * uses.
+ */
 export class PartCompiler {
   readonly part: RequestPart
   readonly #runtime: Runtime
@@ -91,8 +94,10 @@ export class PartCompiler {
   #compileReader(version: Version): PartValidator {
     const { api, selector } = this.#runtime
     const reader = api.compiler.reader(this.#schema as JsonSchema, version, this.#site)
+    const definition = findContract(this.#schema)?.definitions.get(version)
     const read = createPartReader(this.part, reader, {
-      isContract: findContract(this.#schema) !== undefined,
+      isContract: definition !== undefined,
+      isIntercepted: definition?.intercept !== undefined,
       versionParameter: selector.options.query,
       allIssues: validationOf(this.#runtime, version).issues === 'all'
     })

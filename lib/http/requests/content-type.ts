@@ -11,7 +11,10 @@ import type { Issues } from './part-validator.js'
 const START_OF_JSON = /^\s*[[{]/
 const SHOWN_TYPE_LENGTH = 100
 
-/** Fastify skips validation for an unlisted content type, which would hand the raw body to a handler that expects a model. */
+/**
+ * Fastify skips validation for an unlisted content type, which would hand the raw body to a handler
+ * that expects a model.
+ */
 export function createContentTypeHook(
   runtime: Runtime,
   route: Route
@@ -29,7 +32,10 @@ export function createContentTypeHook(
   }
 }
 
-/** A body that was not parsed as JSON fails its schema because of its content type, so the first issue says so. */
+/**
+ * A body that was not parsed as JSON fails its schema because of its content type, so the first
+ * issue says so.
+ */
 export function explainContentType(issues: Issues, request: FastifyRequest): Issues {
   const type = mediaTypeOf(request.headers['content-type'])
   const [first, ...others] = issues

@@ -7,6 +7,9 @@ const CAN_PASS_FOR_UTF_8 = /^(utf-?(16|32)|ucs|unicode|iso-2022)/i
 const JSON_TYPE = /json/i
 const ESCAPE = 0x1b
 const PERCENT_ESCAPES = /(?:%[\da-f]{2})+/gi
+const BARE_PERCENT_SIGN = /%(?![\da-f]{2})/gi
+/** What JavaScript's `escape()` writes. */
+const UTF16_ESCAPE = /%u[\da-f]{4}/i
 
 /** Gives the text of a body, or throws an error that names its encoding. */
 export function decodeBody(bytes: Buffer, contentType: string): string {
@@ -18,7 +21,9 @@ export function decodeBody(bytes: Buffer, contentType: string): string {
   return decodeAs(bytes, encoding)
 }
 
-/** Many clients name Latin-1 and send UTF-8. Text in another encoding is hardly ever valid UTF-8. */
+/**
+ * Many clients name Latin-1 and send UTF-8. Text in another encoding is hardly ever valid UTF-8.
+ */
 function isUtf8DespiteLabel(bytes: Buffer, encoding: string, contentType: string): boolean {
   if (!isUtf8(bytes)) return false
   if (!CAN_PASS_FOR_UTF_8.test(encoding)) return true
@@ -36,7 +41,10 @@ function decodeUtf8(bytes: Buffer): string {
   )
 }
 
-/** Tells UTF-16 and UTF-32 by their byte-order mark or, in JSON, by the zero bytes of the first character. */
+/**
+ * Tells UTF-16 and UTF-32 by their byte-order mark or, in JSON, by the zero bytes of the first
+ * character.
+ */
 function wideEncodingOf(bytes: Buffer, contentType: string): string | undefined {
   if (bytes.length < 2) return undefined
   const firstTwo = bytes.readUInt16BE(0)
@@ -53,7 +61,8 @@ function wideEncodingOf(bytes: Buffer, contentType: string): string | undefined 
 function decodeAs(bytes: Buffer, encoding: string): string {
   const decoder = createDecoder(encoding)
   try {
-    // Without `stream`, some releases of Node read Windows-1252 as Latin-1, and so lose the euro sign.
+    // Without `stream`, some releases of Node read Windows-1252 as Latin-1, and so lose the euro
+    // sign.
     return decoder.decode(bytes, { stream: true }) + decoder.decode()
   } catch {
     throw new InvalidBodyEncoding(encoding, 'Send it as UTF-8')
@@ -68,11 +77,22 @@ function createDecoder(encoding: string): InstanceType<typeof TextDecoder> {
   }
 }
 
-/** A form parser would leave `caf%E9` as it is, and the handler would store that. */
-export function assertUtf8Form(bytes: Buffer): void {
-  const escapes = bytes.toString('latin1').match(PERCENT_ESCAPES) ?? []
-  const isValidRun = (run: string): boolean => isUtf8(Buffer.from(run.replaceAll('%', ''), 'hex'))
+export function hasOnlyUtf8Escapes(text: string): boolean {
+  if (UTF16_ESCAPE.test(text)) return false
+  const runs = text.match(PERCENT_ESCAPES) ?? []
+  return runs.every((run) => isUtf8(Buffer.from(run.replaceAll('%', ''), 'hex')))
+}
+
+/** A parser leaves `100%%20sure` undecoded, where a browser would read "100% sure". */
+export function escapeBarePercentSigns(text: string): string {
+  // Without an escape there is nothing to decode, and a parser gives the text as it should.
+  return text.search(PERCENT_ESCAPES) < 0 ? text : text.replace(BARE_PERCENT_SIGN, '%25')
+}
+
+/** Gives the text of a form. Its parser would leave `caf%E9` as it is, for the handler to store. */
+export function decodeForm(bytes: Buffer): string {
+  const text = bytes.toString()
   const isWide = bytes[0] === 0 || bytes[1] === 0
-  if (!isWide && isUtf8(bytes) && escapes.every(isValidRun)) return
+  if (!isWide && isUtf8(bytes) && hasOnlyUtf8Escapes(text)) return escapeBarePercentSigns(text)
   throw new InvalidBodyEncoding('UTF-8', 'Encode the fields of a form as UTF-8, with é as %C3%A9')
 }

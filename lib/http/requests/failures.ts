@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify'
 import { formatIssues } from '../internals.js'
+import { limitIssues } from '../replies/errors/size.js'
 import type { RequestState } from '../request-state.js'
 import type { Issues, PartValidator, RequestPart, ValidationResult } from './part-validator.js'
 
@@ -18,9 +19,11 @@ type ValidationError = NonNullable<FastifyRequest['validationError']> & {
 export function createValidationError(
   request: FastifyRequest,
   status: number,
-  { part, issues }: PartFailure,
+  failure: PartFailure,
   otherParts: readonly PartFailure[] = []
 ): ValidationError {
+  const { part } = failure
+  const issues = limitIssues(failure.issues)
   const error = formatIssues(request, issues, part) as ValidationError
   error.code ||= 'FST_ERR_VALIDATION'
   error.validation = [...issues]
@@ -29,8 +32,9 @@ export function createValidationError(
   if (error.statusCode === undefined || error.statusCode === 400) error.statusCode = status
 
   for (const other of otherParts) {
-    error.message += `, ${formatIssues(request, other.issues, other.part).message}`
-    error.validation.push(...other.issues.map((issue) => ({ ...issue, part: other.part })))
+    const otherIssues = limitIssues(other.issues)
+    error.message += `, ${formatIssues(request, otherIssues, other.part).message}`
+    error.validation.push(...otherIssues.map((issue) => ({ ...issue, part: other.part })))
   }
   return error
 }

@@ -3,7 +3,6 @@ import { loadInput } from '../../contracts/load/input.js'
 import { Refusal } from '../../contracts/schema/issues.js'
 import { ensureFirstPreHandler } from '../internals.js'
 import { validationOf } from '../payloads/options.js'
-import { limitIssues } from '../replies/errors/size.js'
 import type { RequestState } from '../request-state.js'
 import { createValidationError } from './failures.js'
 import { setPart, type RequestPart } from './part-validator.js'
@@ -45,7 +44,7 @@ async function loadParts(parts: PendingPart[]): Promise<void> {
     } catch (error) {
       if (!(error instanceof Refusal)) throw error
       const { status } = validationOf(state.runtime, state.served)
-      const failure = { part, issues: limitIssues(error.issues) }
+      const failure = { part, issues: error.issues }
       const invalid = createValidationError(request, status, failure)
       if (!request.routeOptions.attachValidation) throw invalid
       request.validationError = invalid

@@ -35,3 +35,14 @@ export function setPart(request: FastifyRequest, part: RequestPart, value: unkno
 export function isClientError(error: unknown): error is Error {
   return error instanceof Error && 'statusCode' in error && Number(error.statusCode) < 500
 }
+
+/**
+ * What a validator gives for an error that a `map` has thrown. A 4xx keeps its status, and so does
+ * a 5xx with `expose: true`. Any other is thrown on as a 500, on every release of Fastify.
+ */
+export function resultOfThrown(error: unknown): ValidationResult {
+  if (!(error instanceof Error) || !('statusCode' in error)) throw error
+  const isExposed = 'expose' in error && error.expose === true
+  if (isClientError(error) || isExposed) return { error }
+  throw Object.assign(error, { statusCode: 500 })
+}

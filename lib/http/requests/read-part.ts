@@ -3,6 +3,7 @@ import { isObject } from '../../contracts/schema/json-schema.js'
 import { Refusal } from '../../contracts/schema/issues.js'
 import type { MapContext } from '../../../types/contracts.js'
 import type { RequestPart } from './part-validator.js'
+import { repairQuery } from './query-encoding.js'
 
 /** Gives the model of a request part, or throws `Refusal`. */
 export type ReadPart = (value: unknown, context: MapContext) => unknown
@@ -10,6 +11,8 @@ export type ReadPart = (value: unknown, context: MapContext) => unknown
 interface PartOptions {
   /** Whether the whole part is an input. */
   isContract: boolean
+  /** Whether that input reads the text of a query itself, as a resource's does. */
+  isIntercepted: boolean
   /** The query parameter that names a version, if one does. */
   versionParameter: string | undefined
   /** Whether a refusal lists every wrong value, and not only the first. */
@@ -35,7 +38,7 @@ export function createPartReader(
         read: (value, context, isText) => compiled.read(value, context, isText, true)
       }
     : compiled
-  if (part === 'querystring') return queryReader(reader, options.versionParameter)
+  if (part === 'querystring') return queryReader(reader, options)
   if (part === 'params') return paramsReader(reader, options.isContract)
   if (part === 'headers') return headersReader(reader, options.isContract)
   return bodyReader(reader)
@@ -49,11 +52,17 @@ function bodyReader(reader: PartSource): ReadPart {
   }
 }
 
-function queryReader(reader: PartSource, versionParameter: string | undefined): ReadPart {
-  if (versionParameter === undefined || reader.fields.includes(versionParameter)) {
-    return (query, context) => reader.read(query, context, true)
+function queryReader(
+  reader: PartSource,
+  { versionParameter, isIntercepted }: PartOptions
+): ReadPart {
+  const { fields } = reader
+  const hidesVersion = versionParameter !== undefined && !fields.includes(versionParameter)
+  return (sent, context) => {
+    let query = hidesVersion ? withoutKey(sent, versionParameter) : sent
+    if (!isIntercepted) query = repairQuery(query, fields, context.request?.url ?? '')
+    return reader.read(query, context, true)
   }
-  return (query, context) => reader.read(withoutKey(query, versionParameter), context, true)
 }
 
 export function withoutKey(value: unknown, key: string): unknown {
@@ -90,7 +99,10 @@ export function withSpellings(sent: unknown, names: readonly string[]): Record<s
   return headers
 }
 
-/** Every request has headers that no schema lists, so `additionalProperties: false` cannot mean to refuse them. */
+/**
+ * Every request has headers that no schema lists, so `additionalProperties: false` cannot mean to
+ * refuse them.
+ */
 function readHeaders(
   reader: PartSource,
   headers: Record<string, unknown>,

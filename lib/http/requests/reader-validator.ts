@@ -2,7 +2,13 @@ import { Refusal } from '../../contracts/schema/issues.js'
 import { limitIssues } from '../replies/errors/size.js'
 import { explainContentType } from './content-type.js'
 import { loadBeforeHandlers } from './loads.js'
-import { isClientError, setPart, type PartValidator, type RequestPart } from './part-validator.js'
+import {
+  isClientError,
+  resultOfThrown,
+  setPart,
+  type PartValidator,
+  type RequestPart
+} from './part-validator.js'
 import type { ReadPart } from './read-part.js'
 
 /** Validates a part with the plugin's own reader, as every version outside `compat` does. */
@@ -19,9 +25,7 @@ export function createReaderValidator(
         else setPart(state.request, part, model)
         return true
       } catch (error) {
-        // Fastify would turn this into a 500 if it were thrown.
-        if (isClientError(error)) return { error }
-        if (!(error instanceof Refusal)) throw error
+        if (!(error instanceof Refusal)) return resultOfThrown(error)
         const issues = limitIssues(error.issues)
         return { error: part === 'body' ? explainContentType(issues, state.request) : issues }
       }

@@ -106,7 +106,7 @@ export class RouteValidators {
     const validatorFor = this.#parts.get(keyOf(part)) ?? this.#parts.get(keyOf(part, mediaType))
     const outcome = validatorFor?.(state).test(getPart(request, part), state)
     if (outcome?.result instanceof Promise) outcome.result.catch(() => {})
-    const issues = outcome?.result === false ? (outcome.issues ?? []) : []
+    const issues = outcome?.issues ?? []
     return issues.length === 0 ? [] : [{ part, issues }]
   }
 

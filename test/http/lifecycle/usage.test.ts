@@ -64,11 +64,8 @@ t.test('a pinned version is logged from the pin on', async (t) => {
 t.test('the logger factories of the app and of a route still run', async (t) => {
   const lines = []
   const tagging = (by) => (logger, bindings, options) => logger.child({ ...bindings, by }, options)
-  const app = await createApp(
-    t,
-    { api: createShop().api, select: BOTH },
-    { ...logInto(lines), childLoggerFactory: tagging('app') }
-  )
+  const app = await createApp(t, { api: createShop().api, select: BOTH }, logInto(lines))
+  app.setChildLoggerFactory(tagging('app'))
   app.get('/a', { version: true }, version)
   app.get('/b', { version: true, childLoggerFactory: tagging('route') }, version)
   await app.inject('/v1/a')

@@ -26,6 +26,11 @@ app.addContentTypeParser('text/csv', { parseAs: 'buffer' }, async (_request, byt
 )
 const echo = async (request) => ({ body: request.body })
 app.post('/pots', { version: true, schema: { body: Type.Object({ name: Type.String() }) } }, echo)
+const querystring = Type.Object({
+  name: Type.Optional(Type.String()),
+  tags: Type.Optional(Type.Array(Type.String()))
+})
+app.get('/pots', { version: true, schema: { querystring } }, async (request) => request.query)
 app.post('/any', { version: true }, echo)
 app.post('/unversioned', echo)
 
@@ -106,4 +111,22 @@ t.test('JSON under another content type is refused with the name of that type', 
     (await send(FORM_TYPE, 'other=1')).json().message,
     "body must have required property 'name'"
   )
+})
+
+t.test('a bare percent sign does not keep the rest of a value from being decoded', async (t) => {
+  for (const [sent, name] of Object.entries({ '100%%20caf%C3%A9': '100% café', '100%': '100%' })) {
+    t.same((await send(FORM_TYPE, `name=${sent}`)).json(), { body: { name } })
+    const { body } = await app.inject(`/v1/pots?name=${sent}&tags=a&tags=${sent}`)
+    t.same(JSON.parse(body), { name, tags: ['a', name] })
+  }
+})
+
+t.test('a declared query parameter that is not UTF-8 is refused', async (t) => {
+  for (const query of ['name=caf%E9', 'name=caf%u00e9', 'tags=a&tags=caf%E9']) {
+    t.match((await app.inject(`/v1/pots?${query}`)).json(), {
+      statusCode: 400,
+      message: /^querystring\/(name|tags) must be percent-encoded as UTF-8/
+    })
+  }
+  t.same((await app.inject('/v1/pots?name=%25E9&other=caf%E9')).json(), { name: '%E9' })
 })

@@ -81,3 +81,46 @@ for (const compat of [false, true]) {
     })
   })
 }
+
+async function createSlowApp(t, load, server = {}) {
+  const api = defineApi({ versions: ['v1'] })
+  const Note = api.output('Note').version('v1', {
+    schema: Type.Object({ text: Type.String() }),
+    load,
+    map: (_note, _context, text) => ({ text })
+  })
+  const app = await createApp(t, { api }, server)
+  return { app, schema: { response: { 200: Note, 401: Note } } }
+}
+
+const loadLater = () => new Promise((resolve) => setImmediate(resolve, ['loaded']))
+
+t.test('an async handler that sends without returning the reply waits for the load', async (t) => {
+  const { app, schema } = await createSlowApp(t, loadLater)
+  app.get('/note', { schema }, async (_request, reply) => {
+    reply.send({})
+  })
+  t.match(await app.inject('/v1/note'), { statusCode: 200, body: '{"text":"loaded"}' })
+})
+
+t.test('an async guard that answers with an output that loads stops the request', async (t) => {
+  const { app, schema } = await createSlowApp(t, loadLater)
+  let hasRun = false
+  const onRequest = async (_request, reply) => {
+    reply.code(401).send({})
+  }
+  app.get('/note', { schema, onRequest }, async () => (hasRun = true))
+  t.match(await app.inject('/v1/note'), { statusCode: 401, body: '{"text":"loaded"}' })
+  t.equal(hasRun, false)
+})
+
+t.test('a load that fails after such a send is answered', async (t) => {
+  const { app, schema } = await createSlowApp(t, async () => {
+    await loadLater()
+    throw Object.assign(new Error('No such note'), { statusCode: 404 })
+  })
+  app.get('/note', { schema }, async (_request, reply) => {
+    reply.send({})
+  })
+  t.equal((await app.inject('/v1/note')).json().message, 'No such note')
+})

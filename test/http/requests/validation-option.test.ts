@@ -130,3 +130,36 @@ t.test('a mistake in the option fails the boot', async (t) => {
     await t.rejects(app.ready(), { code: 'LNK_INVALID_OPTIONS', message })
   }
 })
+
+t.test("all issues includes the other parts that the app's own compiler refuses", async (t) => {
+  const { app } = await createStrictApp(t)
+  const Sent = z.object({ n: z.number() })
+  const options = { version: true, validatorCompiler, schema: { body: Sent, querystring: Sent } }
+  app.post('/zod', options, async () => 'ok')
+  t.same(pathsOf(await app.inject(post('/v2/zod'))), ['body/n', 'querystring/n'])
+})
+
+t.test('all issues stays within the size of an error reply under compat', async (t) => {
+  const { app } = await createStrictApp(t, { compat: true, errorFormats: {} })
+  const body = Type.Array(Type.Integer())
+  app.post('/many', { version: true, schema: { body } }, async () => 'ok')
+  const reply = await app.inject(post('/v2/many', Array(20_000).fill('x')))
+  t.match(reply.json(), { statusCode: 422, message: /^body\/0 must be integer, body\/1 / })
+  t.ok(reply.rawPayload.length <= 64_000)
+})
+
+t.test("a map's deliberate 5xx keeps its status, and any other is a 500", async (t) => {
+  for (const compat of [false, true]) {
+    const { api, app } = await createStrictApp(t, { compat })
+    const Sent = api.input('Sent').version('v1', {
+      schema: Type.Object({ expose: Type.Boolean() }),
+      map({ expose }) {
+        throw Object.assign(new Error('Closed'), { statusCode: 503, code: 'CLOSED', expose })
+      }
+    })
+    app.post('/closed', { schema: { body: Sent } }, async () => 'ok')
+    const answerTo = async (expose) => (await app.inject(post('/v2/closed', { expose }))).json()
+    t.match(await answerTo(true), { status: 503, code: 'CLOSED', detail: 'Closed' })
+    t.match(await answerTo(false), { status: 500, code: 'INTERNAL_SERVER_ERROR' })
+  }
+})

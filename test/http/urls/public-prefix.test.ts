@@ -104,3 +104,17 @@ t.test('a fixed prefix that is not a path fails at boot', async (t) => {
     })
   }
 })
+
+t.test('a lifecycle link that is a path gets the prefix, once', async (t) => {
+  const links = { deprecation: '/docs/v2', sunset: '//docs.example/v1' }
+  const { api } = createShop({ lifecycle: { v1: { deprecated: '2020-01-01', links } } })
+  const publicPrefix = (request) => request.headers['x-forwarded-prefix']
+  const app = await createApp(t, { api, publicPrefix })
+  app.get('/items', { version: true }, async () => [])
+  const linkBehind = async (prefix) =>
+    (await app.inject({ url: '/v1/items', headers: { 'x-forwarded-prefix': prefix } })).headers.link
+
+  const sunset = '<//docs.example/v1>; rel="sunset"'
+  t.equal(await linkBehind('/shop'), `</shop/docs/v2>; rel="deprecation", ${sunset}`)
+  t.equal(await linkBehind('//evil.example'), `</docs/v2>; rel="deprecation", ${sunset}`)
+})

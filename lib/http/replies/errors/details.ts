@@ -2,7 +2,10 @@ import { STATUS_CODES } from 'node:http'
 import { isObject, toPointer } from '../../../contracts/schema/json-schema.js'
 import type { ErrorDetails, ValidationIssue } from '../../../../types/errors.js'
 
-/** What a client may learn of anything that was thrown. Of a 5xx without `expose: true`, that is the status alone. */
+/**
+ * What a client may learn of anything that was thrown. Of a 5xx without `expose: true`, that is the
+ * status alone.
+ */
 export function describeError(thrown: unknown, status: number): ErrorDetails {
   const title = STATUS_CODES[status] ?? (status < 500 ? 'Client Error' : 'Server Error')
   const isShown = isObject(thrown) && (status < 500 || thrown.expose === true)

@@ -5,6 +5,8 @@ export const MAX_ERROR_BYTES = 64_000
 // A reply can hold an issue three times: in its message, in the original message and in `meta`.
 const MAX_ISSUE_CHARACTERS = 16_000
 const MAX_ISSUE_TEXT = 2000
+// The first wrong value is named in full, however deep it lies.
+const MAX_FIRST_PATH = 12_000
 
 /** From mild to severe. The last leaves too little to pass the limit, whatever it holds. */
 const SHRINKING_STEPS = [
@@ -27,13 +29,15 @@ function shorten(text: string, maxLength: number): string {
 }
 
 /** Keeps the first issues, so that the error is small for logs and the app's own handlers too. */
-export function limitIssues<Issue extends { instancePath: string; message?: string }>(
+export function limitIssues<Issue extends { instancePath?: string; message?: string }>(
   issues: readonly Issue[]
 ): Issue[] {
   const kept: Issue[] = []
   let characters = 0
   for (const issue of issues) {
-    const instancePath = shorten(issue.instancePath, MAX_ISSUE_TEXT)
+    const maxPath = kept.length === 0 ? MAX_FIRST_PATH : MAX_ISSUE_TEXT
+    // The issues of an app's own compiler need have neither.
+    const instancePath = shorten(issue.instancePath ?? '', maxPath)
     const message = shorten(issue.message ?? '', MAX_ISSUE_TEXT)
     characters += instancePath.length + message.length
     if (characters > MAX_ISSUE_CHARACTERS) break
@@ -42,7 +46,9 @@ export function limitIssues<Issue extends { instancePath: string; message?: stri
   return kept
 }
 
-/** Writes an error, with less and less of it until the text fits. Gives nothing if it never does. */
+/**
+ * Writes an error, with less and less of it until the text fits. Gives nothing if it never does.
+ */
 export function writeWithinLimit(
   details: ErrorDetails,
   write: (details: ErrorDetails) => string

@@ -56,7 +56,10 @@ function writeInOwnFormat(
   return body
 }
 
-/** Steps in only where Fastify's reply would be too large, or would turn a client's mistake into a 500. */
+/**
+ * Steps in only where Fastify's reply would be too large, or would turn a client's mistake into a
+ * 500.
+ */
 function writeAsFastify(
   state: RequestState,
   reply: FastifyReply,
