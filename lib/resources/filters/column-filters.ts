@@ -1,6 +1,7 @@
 import type { SchemaObject } from '../../contracts/schema/json-schema.js'
 import { InvalidOptions } from '../../errors/core.js'
-import { hasKey, onPath } from '../../sql/query/comparisons.js'
+import { onPath } from '../../sql/query/comparisons/filters.js'
+import { hasKey } from '../../sql/query/comparisons/keys.js'
 import { allOf, anyOf, fromCriterion } from '../../sql/query/condition.js'
 import type { KeyType, Table } from '../../sql/table.js'
 import type { Query } from '../../sql/untyped.js'

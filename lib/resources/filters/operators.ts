@@ -6,9 +6,9 @@ import {
   isNot,
   isNotOneOf,
   isNull,
-  isOneOf,
-  type Subject
-} from '../../sql/query/comparisons.js'
+  isOneOf
+} from '../../sql/query/comparisons/filters.js'
+import type { Subject } from '../../sql/query/comparisons/subject.js'
 import { not, type Condition } from '../../sql/query/condition.js'
 import type { Operator } from '../../../types/filters.js'
 import type { Limits } from '../definition/limits.js'

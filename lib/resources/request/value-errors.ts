@@ -1,6 +1,6 @@
 import { InvalidValue } from '../../errors/sql.js'
 import { damagedCursor } from '../../sql/pages/cursor.js'
-import { isClientValueError } from '../../sql/query/statement.js'
+import { isClientValueError } from '../../sql/query/comparisons/client-errors.js'
 import type { ResourceQuery } from '../query/resource-query.js'
 
 /**

@@ -1,4 +1,5 @@
-import { toModels } from '../query/load.js'
+import { budgetFor, toModels } from '../query/load.js'
+import type { RowBudget } from '../query/results/row-budget.js'
 import { selectRows, type Plan } from '../query/select.js'
 import type { Session } from '../query/statement.js'
 import type { Row } from '../untyped.js'
@@ -50,6 +51,10 @@ export async function modelsOf(session: Session, found: readonly KeysetRow[]): P
   }
 
   let models: Row[] = []
-  for (const { plan, rows } of batches) models = models.concat(await toModels(session, rows, plan))
+  let budget: RowBudget | undefined
+  for (const { plan, rows } of batches) {
+    budget ??= budgetFor(session, plan)
+    models = models.concat(await toModels(session, rows, plan, budget))
+  }
   return models
 }

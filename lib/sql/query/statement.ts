@@ -12,8 +12,6 @@ import { MAX_CACHED_VALUES, templateCacheOf, type Template } from './cache/templ
 import { markAsClientValueError } from './comparisons/client-errors.js'
 import { unwrap } from './condition.js'
 
-export { isClientValueError } from './comparisons/client-errors.js'
-
 /** A database, and the context that its scopes get. */
 export interface Session {
   readonly db: Database

@@ -1,7 +1,7 @@
 import { sql } from 'kysely'
 import { InvalidOptions } from '../../errors/core.js'
 import { writesOf } from '../dialects/writes/index.js'
-import { hasKey } from '../query/comparisons.js'
+import { hasKey } from '../query/comparisons/keys.js'
 import type { Session } from '../query/statement.js'
 import { whereOf } from '../query/where.js'
 import { tableOf, type BoundTable } from '../repository.js'

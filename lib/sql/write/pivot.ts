@@ -1,7 +1,7 @@
 import { sql } from 'kysely'
 import { writesOf } from '../dialects/writes/index.js'
 import type { Insert } from '../dialects/writes/write-dialect.js'
-import { hasOneOfKeys } from '../query/comparisons.js'
+import { hasOneOfKeys } from '../query/comparisons/keys.js'
 import type { Session } from '../query/statement.js'
 import { relatedWhere, whereOf } from '../query/where.js'
 import type { Relation } from '../table.js'

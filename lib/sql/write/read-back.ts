@@ -1,6 +1,6 @@
 import { UnreadableRow } from '../../errors/writes.js'
 import { writesOf } from '../dialects/writes/index.js'
-import { hasKey, hasOneOfKeys } from '../query/comparisons.js'
+import { hasKey, hasOneOfKeys } from '../query/comparisons/keys.js'
 import type { Condition } from '../query/condition.js'
 import { loadRows } from '../query/load.js'
 import type { Session } from '../query/statement.js'

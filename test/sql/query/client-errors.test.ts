@@ -1,7 +1,7 @@
 import t from 'tap'
 import { sql } from 'kysely'
 import { defineRepositories } from '../../../lib/resources/index.js'
-import { isClientValueError } from '../../../lib/sql/query/statement.js'
+import { isClientValueError } from '../../../lib/sql/query/comparisons/client-errors.js'
 import { eachDatabase } from '../../support/databases.js'
 import { run } from './fixtures.js'
 

@@ -1,5 +1,6 @@
 import t from 'tap'
-import { compare, hasOneOfKeys, isNotOneOf, onPath } from '../../../lib/sql/query/comparisons.js'
+import { compare, isNotOneOf, onPath } from '../../../lib/sql/query/comparisons/filters.js'
+import { hasOneOfKeys } from '../../../lib/sql/query/comparisons/keys.js'
 import { anyOf, every, has, none, not } from '../../../lib/sql/query/condition.js'
 import { loadRows } from '../../../lib/sql/query/load.js'
 import { toOrders } from '../../../lib/sql/query/order.js'
