@@ -1,1 +1,0 @@
-export { createIssue, Refusal, type Issue } from './issues.js'
