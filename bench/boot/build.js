@@ -16,7 +16,10 @@ export function buildWorkingTree(folder) {
 
 /** Builds the package as it was at a commit, and gives the path of its entry. */
 export function buildCommit(commit, folder) {
-  const archive = execFileSync('git', ['archive', commit, ...SOURCES], { cwd: ROOT, maxBuffer: 2 ** 26 })
+  const archive = execFileSync('git', ['archive', commit, ...SOURCES], {
+    cwd: ROOT,
+    maxBuffer: 2 ** 26
+  })
   mkdirSync(folder)
   execFileSync('tar', ['-x', '-C', folder], { input: archive })
   return transpile(folder)
@@ -26,7 +29,9 @@ function transpile(folder) {
   const compilerOptions = { target: 'ES2023', module: 'ES2022' }
   for (const file of readdirSync(folder, { recursive: true })) {
     if (!file.endsWith('.ts')) continue
-    const { outputText } = ts.transpileModule(readFileSync(join(folder, file), 'utf8'), { compilerOptions })
+    const { outputText } = ts.transpileModule(readFileSync(join(folder, file), 'utf8'), {
+      compilerOptions
+    })
     writeFileSync(join(folder, file.replace(/ts$/, 'js')), outputText)
   }
   symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'))

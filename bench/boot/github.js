@@ -2,7 +2,9 @@
 import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 
-const file = createRequire(import.meta.url).resolve('@octokit/openapi/generated/api.github.com.json')
+const file = createRequire(import.meta.url).resolve(
+  '@octokit/openapi/generated/api.github.com.json'
+)
 const { paths, components } = JSON.parse(readFileSync(file, 'utf8'))
 
 const SHARED = '#/components/schemas/'
@@ -56,7 +58,9 @@ function toRoute(template, method, operation, index) {
     params: parametersIn('path', parameters),
     querystring: parametersIn('query', parameters),
     body: method === 'get' ? undefined : convert(body?.schema),
-    response: Object.fromEntries(replies.map(([code, reply]) => [code, convert(jsonOf(reply).schema)]))
+    response: Object.fromEntries(
+      replies.map(([code, reply]) => [code, convert(jsonOf(reply).schema)])
+    )
   }
   // Some paths differ only in the names of their parameters, so each gets a prefix of its own.
   return {
@@ -70,10 +74,17 @@ function toRoute(template, method, operation, index) {
   }
 }
 
-export const schemas = Object.entries(components.schemas).map(([$id, schema]) => ({ ...convert(schema), $id }))
+export const schemas = Object.entries(components.schemas).map(([$id, schema]) => ({
+  ...convert(schema),
+  $id
+}))
 
 export const routes = Object.entries(paths)
-  .flatMap(([template, item]) => METHODS.filter((method) => method in item).map((method) => [template, method, item[method]]))
+  .flatMap(([template, item]) =>
+    METHODS.filter((method) => method in item).map((method) => [template, method, item[method]])
+  )
   .map(([template, method, operation], index) => toRoute(template, method, operation, index))
 
-export const formats = [...usedFormats].filter((format) => !['date-time', 'date', 'uri', 'email'].includes(format))
+export const formats = [...usedFormats].filter(
+  (format) => !['date-time', 'date', 'uri', 'email'].includes(format)
+)

@@ -7,7 +7,9 @@ const ref = (index) => ({ $ref: `Thing${index % SCHEMAS}#` })
 
 /** The first link makes one circle of all the schemas, and the others cross it. */
 function linksOf(index) {
-  const targets = Array.from({ length: LINKS }, (_, at) => (at === 0 ? index + 1 : (index * (at + 6) + at) % (index + 1)))
+  const targets = Array.from({ length: LINKS }, (_, at) =>
+    at === 0 ? index + 1 : (index * (at + 6) + at) % (index + 1)
+  )
   return targets.map((target, at) => [
     `link${at}`,
     { anyOf: [{ type: 'string' }, ref(target), ...(at === 0 ? [ref(target + 1)] : [])] }

@@ -6,7 +6,11 @@ import Fastify from 'fastify'
 
 const [name, pluginPath] = process.argv.slice(2)
 const { default: laniakea, defineApi } = await import(pathToFileURL(pluginPath))
-const { schemas, routes, formats = [] } = await import(name === 'github' ? './github.js' : './linked.js')
+const {
+  schemas,
+  routes,
+  formats = []
+} = await import(name === 'github' ? './github.js' : './linked.js')
 
 function heapMb() {
   globalThis.gc()
@@ -53,6 +57,10 @@ const before = { heap: heapMb(), cpu: process.cpuUsage(), time: performance.now(
 const booted = name === 'ajv' ? compileWithAjv() : await bootApp()
 const ms = Math.round(performance.now() - before.time)
 const { user, system } = process.cpuUsage(before.cpu)
-const boot = { ms, cpuMs: Math.round((user + system) / 1000), heapMb: Math.round(heapMb() - before.heap) }
+const boot = {
+  ms,
+  cpuMs: Math.round((user + system) / 1000),
+  heapMb: Math.round(heapMb() - before.heap)
+}
 const use = name === 'ajv' ? {} : await requestEachRoute(booted)
 console.log(JSON.stringify({ ...boot, ...use, usedHeapMb: Math.round(heapMb() - before.heap) }))

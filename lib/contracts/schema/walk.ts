@@ -75,7 +75,8 @@ function walkObject(
     const declared = shape.fields.get(key) ?? shape.hidden.get(key)
     const inner = declared?.shape ?? shapeOfExtra(shape, key)
     try {
-      if (inner !== undefined && copy[key] !== undefined) setField(copy, key, walk(inner, copy[key], visitor, depth + 1))
+      if (inner !== undefined && copy[key] !== undefined)
+        setField(copy, key, walk(inner, copy[key], visitor, depth + 1))
     } catch (error) {
       throw visitor.atKey(error, key)
     }

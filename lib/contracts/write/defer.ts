@@ -24,7 +24,12 @@ export function createDefer(root: Shape, options: DeferOptions): Walk {
       atContract(shape, model) {
         if (options.skips?.(shape, model)) return model
         const { contract, definition } = shape.use
-        const deferred = new Deferred(contract, definition, model, createDefer(shape.target, options))
+        const deferred = new Deferred(
+          contract,
+          definition,
+          model,
+          createDefer(shape.target, options)
+        )
         found.push(deferred)
         return deferred
       }

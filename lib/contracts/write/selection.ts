@@ -79,11 +79,16 @@ export function createSelectingWrite(
       const text = whole.write(value, context, depth)
       if (typeof value !== 'object' || value === null) return text
       const wire: unknown = JSON.parse(text)
-      return stringify(names === undefined ? selectFields(wire, shape, selection) : keepNamed(wire, names))
+      return stringify(
+        names === undefined ? selectFields(wire, shape, selection) : keepNamed(wire, names)
+      )
     }
   }
 
-  function contractWrite({ use, target }: shapes.ContractShape, outer: FieldNames | undefined): Write {
+  function contractWrite(
+    { use, target }: shapes.ContractShape,
+    outer: FieldNames | undefined
+  ): Write {
     const own = use.contract === selection.contract ? selection.names : undefined
     const write = writeOf(target, outer ?? own)
     return (model, context, depth) => {

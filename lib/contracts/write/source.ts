@@ -31,7 +31,12 @@ export type Write = (value: unknown, context: MapContext, depth: number) => stri
 export type FieldMask = ReadonlyArray<boolean | Write>
 
 /** Writes some fields of a plain object, whose shape has no conditional ones. */
-export type MaskedWrite = (object: object, context: MapContext, depth: number, mask: FieldMask) => string
+export type MaskedWrite = (
+  object: object,
+  context: MapContext,
+  depth: number,
+  mask: FieldMask
+) => string
 
 export interface SourceOptions extends DraftOptions {
   /** The holder of another shape's function, which may not have been generated yet. */

@@ -30,29 +30,45 @@ t.test('3,000 outputs may refer to each other', async (t) => {
   t.strictSame((await app.inject('/v1/')).json(), { id: 3000, next: { id: 2 } })
 })
 
-t.test('a shared schema is compiled once, however many routes, scopes and versions reach it', async (t) => {
-  const { api, compiled } = createCountingApi({ replyCheck: 'full' })
-  const app = await createApp(t, { api })
-  const ref = (index) => ({ $ref: `Thing${index % 16}#` })
-  for (let index = 0; index < 16; index++) {
-    const owner = { anyOf: [{ type: 'string' }, ref(index + 1), ref(index + 2)] }
-    app.addSchema({ $id: `Thing${index}`, type: 'object', properties: { owner, id: { counted: index } } })
-    app.register(async (scope) => {
-      const schema = { response: { 200: ref(index) } }
-      scope.get(`/${index}`, { version: true, schema }, async () => ({ id: 1, owner: { id: 2, owner: 'a' } }))
-    })
+t.test(
+  'a shared schema is compiled once, however many routes, scopes and versions reach it',
+  async (t) => {
+    const { api, compiled } = createCountingApi({ replyCheck: 'full' })
+    const app = await createApp(t, { api })
+    const ref = (index) => ({ $ref: `Thing${index % 16}#` })
+    for (let index = 0; index < 16; index++) {
+      const owner = { anyOf: [{ type: 'string' }, ref(index + 1), ref(index + 2)] }
+      app.addSchema({
+        $id: `Thing${index}`,
+        type: 'object',
+        properties: { owner, id: { counted: index } }
+      })
+      app.register(async (scope) => {
+        const schema = { response: { 200: ref(index) } }
+        scope.get(`/${index}`, { version: true, schema }, async () => ({
+          id: 1,
+          owner: { id: 2, owner: 'a' }
+        }))
+      })
+    }
+    for (const url of ['/v1/0', '/v2/7', '/v3/15']) t.equal((await app.inject(url)).statusCode, 200)
+    t.equal(compiled.length, 16)
   }
-  for (const url of ['/v1/0', '/v2/7', '/v3/15']) t.equal((await app.inject(url)).statusCode, 200)
-  t.equal(compiled.length, 16)
-})
+)
 
 t.test('a subschema that routes share by value is compiled once', async (t) => {
   const { api, compiled } = createCountingApi()
   const app = await createApp(t, { api })
   const Address = Type.Object({ street: Type.String({ counted: 'address' }) })
-  const Tree = Type.Recursive((This) => Type.Object({ kids: Type.Array(This), name: Type.String({ counted: 'tree' }) }))
+  const Tree = Type.Recursive((This) =>
+    Type.Object({ kids: Type.Array(This), name: Type.String({ counted: 'tree' }) })
+  )
   for (const path of ['/a', '/b', '/c']) {
-    app.post(path, { version: true, schema: { body: Type.Object({ Address, Tree }) } }, async () => '')
+    app.post(
+      path,
+      { version: true, schema: { body: Type.Object({ Address, Tree }) } },
+      async () => ''
+    )
   }
   await app.ready()
   t.strictSame(compiled.sort(), ['address', 'tree'])
@@ -60,17 +76,25 @@ t.test('a subschema that routes share by value is compiled once', async (t) => {
 
 t.test('a version compiles again only what reaches a contract that changes in it', async (t) => {
   const { api, compiled } = createCountingApi()
-  const object = (name, fields = {}) => Type.Object({ id: Type.Integer({ counted: name }), ...fields })
+  const object = (name, fields = {}) =>
+    Type.Object({ id: Type.Integer({ counted: name }), ...fields })
   const Stable = api.input('Stable').version('v1', { schema: object('stable') })
-  const Changing = api.input('Changing').version('v1', { schema: object('old') }).version('v3', { schema: object('new') })
-  const Holder = api.input('Holder').version('v1', { schema: object('holder', { Stable, Changing }) })
+  const Changing = api
+    .input('Changing')
+    .version('v1', { schema: object('old') })
+    .version('v3', { schema: object('new') })
+  const Holder = api
+    .input('Holder')
+    .version('v1', { schema: object('holder', { Stable, Changing }) })
   const app = await createApp(t, { api })
   app.post('/', { schema: { body: Holder } }, async () => '')
   await app.ready()
   t.strictSame(compiled.sort(), ['holder', 'holder', 'new', 'old', 'stable'])
 
   const { compiler, versions } = apiCoreOf(api)
-  const [v1, v2, v3] = versions.all.map((version) => compiler.bundle(Holder, version, 'input', { owner: 'test' }).identities)
+  const [v1, v2, v3] = versions.all.map(
+    (version) => compiler.bundle(Holder, version, 'input', { owner: 'test' }).identities
+  )
   t.equal(v1.get('Holder'), v2.get('Holder'))
   t.not(v1.get('Holder'), v3.get('Holder'))
   t.equal(v1.get('Stable'), v3.get('Stable'))
@@ -79,10 +103,14 @@ t.test('a version compiles again only what reaches a contract that changes in it
 t.test('a schema that failed to compile leaves nothing behind for the next', async (t) => {
   const api = defineApi({ versions: ['v1'] })
   const Shared = Type.Object({ inner: Type.Object({ id: Type.Integer() }) })
-  const Broken = api.output('Broken').version('v1', { schema: Type.Object({ lost: Type.Ref('Nowhere'), Shared }) })
+  const Broken = api
+    .output('Broken')
+    .version('v1', { schema: Type.Object({ lost: Type.Ref('Nowhere'), Shared }) })
   const Whole = api.output('Whole').version('v1', { schema: Type.Object({ Shared }) })
   for (let attempt = 0; attempt < 2; attempt++) {
     t.throws(() => Broken.render('v1', {}), { code: 'LNK_UNSUPPORTED_SCHEMA' })
   }
-  t.strictSame(Whole.render('v1', { Shared: { inner: { id: 1, secret: 2 } } }), { Shared: { inner: { id: 1 } } })
+  t.strictSame(Whole.render('v1', { Shared: { inner: { id: 1, secret: 2 } } }), {
+    Shared: { inner: { id: 1 } }
+  })
 })

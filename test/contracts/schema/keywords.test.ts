@@ -30,17 +30,22 @@ t.test('an input object with no properties key is kept whole', async (t) => {
     { anyOf: [object({ team: TEXT }), { type: 'object' }] }
   ]) {
     t.strictSame(parser(schema)(value), value)
-    t.strictSame(parser(Type.Array(object({ field: schema })))([{ field: value }]), [{ field: value }])
+    t.strictSame(parser(Type.Array(object({ field: schema })))([{ field: value }]), [
+      { field: value }
+    ])
   }
   t.strictSame(parser(Type.Object({}))(value), {})
-  t.strictSame(parser({ allOf: [{ type: 'object' }, { properties: { team: TEXT } }] })(value), { team: 'red' })
+  t.strictSame(parser({ allOf: [{ type: 'object' }, { properties: { team: TEXT } }] })(value), {
+    team: 'red'
+  })
   t.strictSame(renderer({ type: 'object' })(value), {})
 })
 
 t.test('a writeOnly field is never sent', async (t) => {
   const secret = { type: 'string', writeOnly: true }
   const schemas = [{ $id: 'Secret', ...secret }]
-  const user = (password, keywords = {}) => object({ name: TEXT, password }, { required: ['name', 'password'], ...keywords })
+  const user = (password, keywords = {}) =>
+    object({ name: TEXT, password }, { required: ['name', 'password'], ...keywords })
   const forms = [
     user(secret),
     user({ ...secret, default: 'changeme' }),
@@ -51,12 +56,18 @@ t.test('a writeOnly field is never sent', async (t) => {
     { anyOf: [user(secret), { type: 'object', additionalProperties: true }] },
     object({ name: TEXT }, { additionalProperties: secret }),
     { type: 'object', patternProperties: { '^': TEXT, '^pass': secret } },
-    object({ name: TEXT }, { if: { required: ['name'] }, then: { properties: { password: secret } } })
+    object(
+      { name: TEXT },
+      { if: { required: ['name'] }, then: { properties: { password: secret } } }
+    )
   ]
   for (const schema of forms) {
     for (const replyCheck of CHECKS) {
       const render = renderer(Type.Array(schema), { schemas, replyCheck })
-      t.strictSame(render([{ name: 'a', password: 'x' }, { name: 'b' }]), [{ name: 'a' }, { name: 'b' }])
+      t.strictSame(render([{ name: 'a', password: 'x' }, { name: 'b' }]), [
+        { name: 'a' },
+        { name: 'b' }
+      ])
     }
   }
   t.strictSame(parser(user(secret))({ name: 'a', password: 'x' }), { name: 'a', password: 'x' })
@@ -64,21 +75,32 @@ t.test('a writeOnly field is never sent', async (t) => {
 
 t.test('an input may leave out a required readOnly field', async (t) => {
   const id = { type: 'integer', readOnly: true }
-  const schemas = [{ $id: 'Id', ...id }, object({ id: {}, name: TEXT }, { $id: 'Row', required: ['id', 'name'] })]
+  const schemas = [
+    { $id: 'Id', ...id },
+    object({ id: {}, name: TEXT }, { $id: 'Row', required: ['id', 'name'] })
+  ]
   for (const schema of [
     object({ id, name: TEXT }, { required: ['id', 'name'] }),
     object({ id: { $ref: 'Id' }, name: TEXT }, { required: ['id', 'name'] }),
     { allOf: [{ $ref: 'Row' }, { properties: { id } }] }
   ]) {
     const parse = parser(schema, { schemas })
-    t.strictSame([{ name: 'a' }, { id: 1, name: 'a' }].map(parse), [{ name: 'a' }, { id: 1, name: 'a' }])
+    t.strictSame([{ name: 'a' }, { id: 1, name: 'a' }].map(parse), [
+      { name: 'a' },
+      { id: 1, name: 'a' }
+    ])
     t.notOk(accepts(parse, { id: 'x', name: 'a' }) || accepts(parse, { id: 1 }))
     t.notOk(accepts(renderer(schema, { schemas }), { name: 'a' }), 'a reply must have it')
   }
 })
 
 t.test('a oneOf is not made ambiguous by a field that may be left out', async (t) => {
-  const parse = parser(object({ id: { readOnly: true }, name: TEXT }, { oneOf: [{ required: ['id'] }, { required: ['name'] }] }))
+  const parse = parser(
+    object(
+      { id: { readOnly: true }, name: TEXT },
+      { oneOf: [{ required: ['id'] }, { required: ['name'] }] }
+    )
+  )
   t.strictSame(parse({ name: 'a' }), { name: 'a' })
   t.notOk(accepts(parse, { id: 1, name: 'a' }))
 })
@@ -91,54 +113,87 @@ t.test('a Transform or a Codec gets one warning that points to map', async (t) =
   const api = defineApi({ versions: ['v1', 'v2'] })
   const transform = Type.Transform(Type.String()).Decode(Number).Encode(String)
   const codec = Type1.Codec(Type1.String()).Decode(Number).Encode(String)
-  const Old = api.input('Old').version('v1', { schema: Type.Object({ a: Type.Optional(transform), b: Type.Array(transform) }) })
-  const New = api.output('New').version('v1', { schema: Type1.Object({ a: Type1.Optional(codec) }) })
+  const Old = api
+    .input('Old')
+    .version('v1', {
+      schema: Type.Object({ a: Type.Optional(transform), b: Type.Array(transform) })
+    })
+  const New = api
+    .output('New')
+    .version('v1', { schema: Type1.Object({ a: Type1.Optional(codec) }) })
   for (const version of api.versions) {
     Old.parse(version, { b: [] })
     New.render(version, {})
   }
   await new Promise(setImmediate)
-  t.strictSame(warnings.map(({ code, message }) => [code, /^(\w+) .*Transform.* map /.exec(message)?.[1]]), [
-    ['LNK_IGNORED_TRANSFORM', 'Old'],
-    ['LNK_IGNORED_TRANSFORM', 'New']
-  ])
+  t.strictSame(
+    warnings.map(({ code, message }) => [code, /^(\w+) .*Transform.* map /.exec(message)?.[1]]),
+    [
+      ['LNK_IGNORED_TRANSFORM', 'Old'],
+      ['LNK_IGNORED_TRANSFORM', 'New']
+    ]
+  )
 })
 
 t.test('multipleOf judges decimals as they were written', async (t) => {
   const cents = parser({ type: 'number', multipleOf: 0.01 })
   const outcome = fc.check(
-    fc.property(fc.integer({ min: -1e13, max: 1e13 }), (thousandths) => accepts(cents, Number(`${thousandths}e-3`)) === (thousandths % 10 === 0)),
+    fc.property(
+      fc.integer({ min: -1e13, max: 1e13 }),
+      (thousandths) => accepts(cents, Number(`${thousandths}e-3`)) === (thousandths % 10 === 0)
+    ),
     { seed: 3, numRuns: 2000, examples: [[19990], [19995], [0]] }
   )
   t.equal(fc.defaultReportMessage(outcome), undefined)
-  t.strictSame([3e-7, 3.5e-7, 1e300].map((value) => accepts(parser({ multipleOf: 1e-7 }), value)), [true, false, true])
+  t.strictSame(
+    [3e-7, 3.5e-7, 1e300].map((value) => accepts(parser({ multipleOf: 1e-7 }), value)),
+    [true, false, true]
+  )
   t.equal(renderer({ type: 'number', multipleOf: 0.01 }, { replyCheck: 'full' })(19.99), 19.99)
 })
 
 t.test('nullable allows null beside an enum or a const, and alone', async (t) => {
-  for (const keywords of [{ type: 'string', enum: ['lost'] }, { enum: ['lost'] }, { const: 'lost' }, {}]) {
+  for (const keywords of [
+    { type: 'string', enum: ['lost'] },
+    { enum: ['lost'] },
+    { const: 'lost' },
+    {}
+  ]) {
     const schema = object({ state: { ...keywords, nullable: true } })
     const tried = { anyOf: [schema, object({ other: TEXT }, { required: ['other'] })] }
     for (const form of [schema, tried]) {
-      for (const convert of [parser(form), renderer(form), renderer(form, { replyCheck: 'full' })]) {
-        t.strictSame([{ state: null }, { state: 'lost' }].map(convert), [{ state: null }, { state: 'lost' }])
+      for (const convert of [
+        parser(form),
+        renderer(form),
+        renderer(form, { replyCheck: 'full' })
+      ]) {
+        t.strictSame([{ state: null }, { state: 'lost' }].map(convert), [
+          { state: null },
+          { state: 'lost' }
+        ])
       }
     }
   }
   t.notOk(accepts(parser({ type: 'string', enum: ['lost'], nullable: true }), 'found'))
 })
 
-t.test('an output without a type writes values of other types, and still drops fields', async (t) => {
-  const sized = { properties: { width: { type: 'integer' } } }
-  for (const schema of [sized, { anyOf: [sized, { type: 'integer' }] }]) {
-    for (const replyCheck of CHECKS) {
-      const render = renderer(schema, { replyCheck })
-      t.strictSame(['large', 1.5, null, true, [1]].map(render), ['large', 1.5, null, true, [1]])
-      t.strictSame([{ width: 1, secret: 2 }, [{ width: 1, secret: 2 }]].map(render), [{ width: 1 }, [{ width: 1 }]])
+t.test(
+  'an output without a type writes values of other types, and still drops fields',
+  async (t) => {
+    const sized = { properties: { width: { type: 'integer' } } }
+    for (const schema of [sized, { anyOf: [sized, { type: 'integer' }] }]) {
+      for (const replyCheck of CHECKS) {
+        const render = renderer(schema, { replyCheck })
+        t.strictSame(['large', 1.5, null, true, [1]].map(render), ['large', 1.5, null, true, [1]])
+        t.strictSame([{ width: 1, secret: 2 }, [{ width: 1, secret: 2 }]].map(render), [
+          { width: 1 },
+          [{ width: 1 }]
+        ])
+      }
     }
+    t.strictSame(['large', { secret: 1 }].map(renderer({ items: TEXT })), ['large', {}])
   }
-  t.strictSame(['large', { secret: 1 }].map(renderer({ items: TEXT })), ['large', {}])
-})
+)
 
 t.test('the international formats are known', async (t) => {
   const cases = {
@@ -149,27 +204,46 @@ t.test('the international formats are known', async (t) => {
   }
   for (const [format, values] of Object.entries(cases)) {
     const parse = parser({ type: 'string', format })
-    t.strictSame(values.map((value) => accepts(parse, value)), [true, false], format)
+    t.strictSame(
+      values.map((value) => accepts(parse, value)),
+      [true, false],
+      format
+    )
   }
 })
 
-t.test('a contract is applied under prefixItems, and through an anchor or a relative $id', async (t) => {
-  const api = defineApi({ versions: ['v1'], replyCheck: 'full' })
-  const Id = api.output('Id').version('v1', { schema: TEXT, map: (id) => `#${id}` })
-  const schema = {
-    $id: 'https://example.com/schemas/row.json',
-    $defs: { first: { $id: 'parts/first.json', allOf: [Id] }, rest: { $anchor: 'rest', allOf: [Id] } },
-    prefixItems: [{ $ref: 'parts/first.json' }, true],
-    items: { $ref: '#rest' }
+t.test(
+  'a contract is applied under prefixItems, and through an anchor or a relative $id',
+  async (t) => {
+    const api = defineApi({ versions: ['v1'], replyCheck: 'full' })
+    const Id = api.output('Id').version('v1', { schema: TEXT, map: (id) => `#${id}` })
+    const schema = {
+      $id: 'https://example.com/schemas/row.json',
+      $defs: {
+        first: { $id: 'parts/first.json', allOf: [Id] },
+        rest: { $anchor: 'rest', allOf: [Id] }
+      },
+      prefixItems: [{ $ref: 'parts/first.json' }, true],
+      items: { $ref: '#rest' }
+    }
+    t.strictSame(api.output('Row').version('v1', { schema }).render('v1', [1, 2, 3]), [
+      '#1',
+      2,
+      '#3'
+    ])
   }
-  t.strictSame(api.output('Row').version('v1', { schema }).render('v1', [1, 2, 3]), ['#1', 2, '#3'])
-})
+)
 
 t.test('an intersection may close itself with unevaluatedProperties', async (t) => {
-  const halves = [Type.Object({ a: Type.Integer() }), Type.Union([Type.Object({ b: Type.Integer() }), Type.Object({ c: Type.Integer() })])]
+  const halves = [
+    Type.Object({ a: Type.Integer() }),
+    Type.Union([Type.Object({ b: Type.Integer() }), Type.Object({ c: Type.Integer() })])
+  ]
   const parse = parser(Type.Intersect(halves, { unevaluatedProperties: false }))
   t.strictSame(parse({ a: 1, c: 2 }), { a: 1, c: 2 })
-  t.throws(() => parse({ a: 1, c: 2, d: 3 }), { message: 'must NOT have unevaluated properties: d' })
+  t.throws(() => parse({ a: 1, c: 2, d: 3 }), {
+    message: 'must NOT have unevaluated properties: d'
+  })
 })
 
 t.test('a schema that cannot work is refused by the name of its keyword', async (t) => {
@@ -178,7 +252,8 @@ t.test('a schema that cannot work is refused by the name of its keyword', async 
     [object({ a: { minLength: -1 } }), /data\/properties\/a\/minLength must be >= 0/],
     [object({ a: { pattern: '(' } }), /Invalid regular expression/]
   ]
-  for (const [schema, message] of cases) t.throws(() => parser(schema)({}), { code: 'LNK_UNSUPPORTED_SCHEMA', message })
+  for (const [schema, message] of cases)
+    t.throws(() => parser(schema)({}), { code: 'LNK_UNSUPPORTED_SCHEMA', message })
   t.ok(accepts(parser({ pattern: '^[a-z\\_]+$' }), 'a_b'), 'a needless escape is no mistake')
 })
 
@@ -194,14 +269,30 @@ t.test("the app's own keywords see their siblings, and may change a value", asyn
           return true
         }
       })
-      .addKeyword({ keyword: 'ordered', type: 'object', validate: ([a, b], value) => value[a] <= value[b] })
+      .addKeyword({
+        keyword: 'ordered',
+        type: 'object',
+        validate: ([a, b], value) => value[a] <= value[b]
+      })
   const day = { type: 'string', format: 'date', formatMinimum: '2020-01-01' }
-  const parse = parser(object({ name: { type: 'string', trim: true, minLength: 1 }, from: day, to: day }, { ordered: ['from', 'to'] }), { ajv })
+  const parse = parser(
+    object(
+      { name: { type: 'string', trim: true, minLength: 1 }, from: day, to: day },
+      { ordered: ['from', 'to'] }
+    ),
+    { ajv }
+  )
   const days = { from: '2021-01-01', to: '2022-01-01' }
   t.strictSame(parse({ name: ' a ', ...days }), { name: 'a', ...days })
-  t.throws(() => parse({ name: ' ', ...days }), { message: '/name must NOT have fewer than 1 characters' })
-  t.throws(() => parse({ ...days, from: '2019-01-01' }), { message: '/from should be >= 2020-01-01' })
-  t.throws(() => parse({ ...days, from: '2023-01-01' }), { message: 'must pass "ordered" keyword validation' })
+  t.throws(() => parse({ name: ' ', ...days }), {
+    message: '/name must NOT have fewer than 1 characters'
+  })
+  t.throws(() => parse({ ...days, from: '2019-01-01' }), {
+    message: '/from should be >= 2020-01-01'
+  })
+  t.throws(() => parse({ ...days, from: '2023-01-01' }), {
+    message: 'must pass "ordered" keyword validation'
+  })
 })
 
 t.test("an issue is the same as Ajv's", async (t) => {
@@ -231,18 +322,32 @@ t.test("an issue is the same as Ajv's", async (t) => {
   for (const [field, value] of cases) {
     const schema = object({ field })
     ajv.validate(schema, { field: value })
-    const issues = await Promise.resolve({ field: value }).then(parser(schema)).catch((error) => error.validation)
+    const issues = await Promise.resolve({ field: value })
+      .then(parser(schema))
+      .catch((error) => error.validation)
     t.strictSame(issues, ajv.errors, JSON.stringify(field))
   }
 })
 
 t.test('the defaults of a tuple are filled in', async (t) => {
-  const parse = parser({ type: 'array', items: [TEXT, { type: 'integer', default: 1 }], minItems: 2 })
-  t.strictSame([['a'], ['a', 2]].map(parse), [['a', 1], ['a', 2]])
+  const parse = parser({
+    type: 'array',
+    items: [TEXT, { type: 'integer', default: 1 }],
+    minItems: 2
+  })
+  t.strictSame([['a'], ['a', 2]].map(parse), [
+    ['a', 1],
+    ['a', 2]
+  ])
 })
 
 t.test('a union under a condition keeps the fields of the branch that an input fits', async (t) => {
   const payment = (name) => ({ properties: { [name]: TEXT }, required: [name] })
-  const parse = parser(object({ paid: {} }, { if: { required: ['paid'] }, then: { anyOf: [payment('card'), payment('iban')] } }))
+  const parse = parser(
+    object(
+      { paid: {} },
+      { if: { required: ['paid'] }, then: { anyOf: [payment('card'), payment('iban')] } }
+    )
+  )
   t.strictSame(parse({ paid: true, card: 1, iban: 'a' }), { paid: true, iban: 'a' })
 })

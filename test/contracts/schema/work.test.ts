@@ -57,16 +57,26 @@ const objects = fc
   .map(({ next, wrap, value, extras, isConditional }) => ({
     type: 'object',
     properties: {
-      next: { plain: next, nullable: { anyOf: [{ type: 'null' }, next] }, twice: { anyOf: [next, { allOf: [next] }] } }[wrap],
+      next: {
+        plain: next,
+        nullable: { anyOf: [{ type: 'null' }, next] },
+        twice: { anyOf: [next, { allOf: [next] }] }
+      }[wrap],
       label: LABEL,
       value
     },
     ...(extras && { patternProperties: { '^next$': extras } }),
-    ...(isConditional && { if: { properties: { label: LABEL } }, then: { properties: { note: LABEL } } })
+    ...(isConditional && {
+      if: { properties: { label: LABEL } },
+      then: { properties: { note: LABEL } }
+    })
   }))
 
 const definitions = fc
-  .tuple(fc.constantFrom('anyOf', 'anyOf', 'oneOf', 'behind allOf'), fc.array(objects, { minLength: 1, maxLength: 3 }))
+  .tuple(
+    fc.constantFrom('anyOf', 'anyOf', 'oneOf', 'behind allOf'),
+    fc.array(objects, { minLength: 1, maxLength: 3 })
+  )
   .map(([keyword, branches]) =>
     keyword === 'behind allOf'
       ? { anyOf: branches.map((branch) => ({ allOf: [branch, { required: ['label'] }] })) }
@@ -89,10 +99,15 @@ t.test('twice the value is twice the work, for any recursive schema', async (t) 
   const outcome = fc.check(
     fc.property(schemas, ends, (schema, last) => {
       const { ajv, measure } = createMeter()
-      const converters = [parser(schema, { ajv }), ...CHECKS.map((replyCheck) => renderer(schema, { ajv, replyCheck }))]
+      const converters = [
+        parser(schema, { ajv }),
+        ...CHECKS.map((replyCheck) => renderer(schema, { ajv, replyCheck }))
+      ]
       for (const convert of converters) {
         // The first levels can cost less than the later ones, so the growth is compared.
-        const [short, middle, long] = [12, 24, 48].map((levels) => measure(convert, links(levels, last)))
+        const [short, middle, long] = [12, 24, 48].map((levels) =>
+          measure(convert, links(levels, last))
+        )
         assert.ok(long - middle <= (middle - short) * 2.2, `work grew ${short}, ${middle}, ${long}`)
         busiest = Math.max(busiest, long)
       }
@@ -123,12 +138,31 @@ async function poster(t, body, options = {}) {
 }
 
 t.test('a union whose branches must be tried may nest to the limit', async (t) => {
-  const linked = (fields) => ({ type: 'object', properties: { next: { anyOf: [{ type: 'null' }, { $ref: '#' }] }, ...fields } })
-  const tried = { oneOf: [{ allOf: [linked({ a: { type: 'string' } })] }, linked({ a: { type: 'integer' } })] }
-  const conditional = { ...linked({ a: { type: 'integer' } }), if: { required: ['a'] }, then: { properties: { b: {} } } }
-  const record = { type: 'object', additionalProperties: { anyOf: [{ $ref: '#' }, { type: 'integer' }] } }
-  for (const [schema, value] of [[NODE, tree(500)], ...[tried, conditional, record].map((one) => [one, chain(1000, { a: 1 })])]) {
-    for (const convert of [parser(schema), renderer(schema), renderer(schema, { replyCheck: 'full' })]) {
+  const linked = (fields) => ({
+    type: 'object',
+    properties: { next: { anyOf: [{ type: 'null' }, { $ref: '#' }] }, ...fields }
+  })
+  const tried = {
+    oneOf: [{ allOf: [linked({ a: { type: 'string' } })] }, linked({ a: { type: 'integer' } })]
+  }
+  const conditional = {
+    ...linked({ a: { type: 'integer' } }),
+    if: { required: ['a'] },
+    then: { properties: { b: {} } }
+  }
+  const record = {
+    type: 'object',
+    additionalProperties: { anyOf: [{ $ref: '#' }, { type: 'integer' }] }
+  }
+  for (const [schema, value] of [
+    [NODE, tree(500)],
+    ...[tried, conditional, record].map((one) => [one, chain(1000, { a: 1 })])
+  ]) {
+    for (const convert of [
+      parser(schema),
+      renderer(schema),
+      renderer(schema, { replyCheck: 'full' })
+    ]) {
       t.equal(JSON.stringify(convert(value)), JSON.stringify(value))
     }
   }
@@ -157,27 +191,55 @@ t.test('a wrong value under 400 nullable levels is named first', async (t) => {
 })
 
 t.test('the issues of the branch that the tag names come first', async (t) => {
-  const pet = (kind, fields) => ({ allOf: [{ properties: { kind: { const: kind } } }, { properties: fields, required: Object.keys(fields) }] })
-  const parse = parser({ anyOf: [pet('cat', { lives: { type: 'integer' } }), pet('dog', { bark: { type: 'string' } })] })
-  t.throws(() => parse({ kind: 'dog' }), { message: /^Body in version v1: must have required property 'bark'/ })
+  const pet = (kind, fields) => ({
+    allOf: [
+      { properties: { kind: { const: kind } } },
+      { properties: fields, required: Object.keys(fields) }
+    ]
+  })
+  const parse = parser({
+    anyOf: [pet('cat', { lives: { type: 'integer' } }), pet('dog', { bark: { type: 'string' } })]
+  })
+  t.throws(() => parse({ kind: 'dog' }), {
+    message: /^Body in version v1: must have required property 'bark'/
+  })
 })
 
 t.test('uniqueItems reads each item once, also in nested lists', async (t) => {
   const { measure } = createMeter()
-  const parse = parser({ type: 'array', uniqueItems: true, items: { anyOf: [{ $ref: '#' }, { type: 'object' }] } })
+  const parse = parser({
+    type: 'array',
+    uniqueItems: true,
+    items: { anyOf: [{ $ref: '#' }, { type: 'object' }] }
+  })
   const items = Array.from({ length: 10_000 }, (_, id) => ({ id }))
   let nested = items
   for (let level = 0; level < 100; level++) nested = [nested, { id: level }]
   t.ok(measure(parse, nested) < 10 * items.length)
   t.throws(() => parse([...items, { id: 5 }]), { message: 'items ## 5 and 10000 are identical' })
-  t.throws(() => parse([{ a: 1, b: [2] }, { b: [2], a: 1 }]), { message: 'must NOT have duplicate items' })
-  t.equal(parser({ uniqueItems: true })([1, '1', [1], { 0: 1 }, [[1]], true, null, {}, []]).length, 9)
+  t.throws(
+    () =>
+      parse([
+        { a: 1, b: [2] },
+        { b: [2], a: 1 }
+      ]),
+    { message: 'must NOT have duplicate items' }
+  )
+  t.equal(
+    parser({ uniqueItems: true })([1, '1', [1], { 0: 1 }, [[1]], true, null, {}, []]).length,
+    9
+  )
 })
 
 t.test('the text of a nested query is coerced in linear time', async (t) => {
   const meter = createMeter()
-  const branch = (value) => ({ type: 'object', properties: { next: { $ref: '#' }, label: LABEL, value } })
-  const querystring = { anyOf: [branch({ type: 'boolean' }), branch({ type: 'integer' }), branch({ type: 'number' })] }
+  const branch = (value) => ({
+    type: 'object',
+    properties: { next: { $ref: '#' }, label: LABEL, value }
+  })
+  const querystring = {
+    anyOf: [branch({ type: 'boolean' }), branch({ type: 'integer' }), branch({ type: 'number' })]
+  }
   const app = await createApp(
     t,
     { api: defineApi({ versions: ['v1'], ajv: meter.ajv }) },
@@ -194,9 +256,21 @@ t.test('the text of a nested query is coerced in linear time', async (t) => {
 })
 
 t.test('many unions on one object do not multiply', async (t) => {
-  const either = (index) => ({ anyOf: ['a', 'b'].map((name) => ({ properties: { [name + index]: { type: 'integer' } }, required: [name + index] })) })
-  const parse = parser({ type: 'object', allOf: Array.from({ length: 30 }, (_, index) => either(index)) })
-  const value = Object.fromEntries(Array.from({ length: 30 }, (_, index) => [`${'ab'[index % 2]}${index}`, index]))
+  const either = (index) => ({
+    anyOf: ['a', 'b'].map((name) => ({
+      properties: { [name + index]: { type: 'integer' } },
+      required: [name + index]
+    }))
+  })
+  const parse = parser({
+    type: 'object',
+    allOf: Array.from({ length: 30 }, (_, index) => either(index))
+  })
+  const value = Object.fromEntries(
+    Array.from({ length: 30 }, (_, index) => [`${'ab'[index % 2]}${index}`, index])
+  )
   t.strictSame(parse({ ...value, b0: 'unchecked', secret: 1 }), value)
-  t.throws(() => parse({ ...value, b29: undefined }), { message: "must have required property 'a29'" })
+  t.throws(() => parse({ ...value, b29: undefined }), {
+    message: "must have required property 'a29'"
+  })
 })

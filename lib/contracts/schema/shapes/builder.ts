@@ -19,7 +19,10 @@ const SCALAR_TYPES = ['string', 'number', 'integer', 'boolean', 'null']
 
 /** Most fields are one of these, and share it. */
 const PLAIN_SCALARS = new Map<string, Shape>(
-  SCALAR_TYPES.map((type) => [type, { kind: 'scalar', type: type as ScalarType, values: undefined, format: undefined }])
+  SCALAR_TYPES.map((type) => [
+    type,
+    { kind: 'scalar', type: type as ScalarType, values: undefined, format: undefined }
+  ])
 )
 
 /** Unions that apply to one value multiply. Past this many branches, the later ones become conditions. */
