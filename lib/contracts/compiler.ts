@@ -53,6 +53,9 @@ interface Root {
   readonly stages: Stages
 }
 
+/** What has been made for each root schema, by the owner that its errors name. */
+type Cache<Made> = WeakMap<ResolvedObject, Map<string, Made>>
+
 /** Stand for `false` and `true` where a key has to be an object. */
 const BOOLEAN_KEYS: [ResolvedObject, ResolvedObject] = [{}, {}]
 
@@ -65,11 +68,11 @@ export class Compiler {
   readonly #options: CompilerOptions
   readonly #apiSchemas: SharedSchemas
   readonly #stages = new Map<Direction, Stages>()
-  readonly #readers = new WeakMap<ResolvedObject, Reader>()
-  readonly #writers = new WeakMap<ResolvedObject, Writer>()
-  readonly #mappers = {
-    input: new WeakMap<ResolvedObject, Mapper>(),
-    output: new WeakMap<ResolvedObject, Mapper>()
+  readonly #readers: Cache<Reader> = new WeakMap()
+  readonly #writers: Cache<Writer> = new WeakMap()
+  readonly #mappers: Record<Direction, Cache<Mapper>> = {
+    input: new WeakMap(),
+    output: new WeakMap()
   }
   #ajv: Ajv | undefined
 
@@ -126,7 +129,7 @@ export class Compiler {
       once(this.#writers, root, () => {
         const { resolved, owner, stages } = root
         const shape = checkedShapeOf(root, 'output')
-        return stages.writers.create({ schema: resolved, shape, owner, version: version.name })
+        return stages.writers.create({ schema: resolved, shape, owner })
       })
     )
   }
@@ -142,12 +145,11 @@ export class Compiler {
       if (!schemaNeedsMapping(root.resolved)) return undefined
       return once(this.#mappers[direction], root, () => {
         const shape = shapeOf(root)
-        for (const inner of reachedFrom([shape], (one) =>
-          innerShapesOf(one).filter(shapeNeedsMapping)
-        )) {
+        const mappedIn = (outer: Shape): Shape[] => innerShapesOf(outer).filter(shapeNeedsMapping)
+        for (const inner of reachedFrom([shape], mappedIn)) {
           if (inner.kind === 'union') assertUnambiguous(inner, direction, root.owner)
         }
-        return createMapper(shape, direction, root.owner, version.name)
+        return createMapper(shape, direction, root.owner)
       })
     })
   }
@@ -195,18 +197,12 @@ interface CompileRequest {
   readonly isForReading?: boolean
 }
 
-function once<Made>(
-  made: WeakMap<ResolvedObject, Made>,
-  { resolved }: Root,
-  make: () => Made
-): Made {
+function once<Made>(cache: Cache<Made>, { resolved, owner }: Root, make: () => Made): Made {
   const key = typeof resolved === 'boolean' ? BOOLEAN_KEYS[resolved ? 1 : 0] : resolved
-  let result = made.get(key)
-  if (result === undefined) {
-    result = make()
-    made.set(key, result)
-  }
-  return result
+  const byOwner = cache.get(key) ?? new Map<string, Made>()
+  const made = byOwner.get(owner) ?? make()
+  cache.set(key, byOwner.set(owner, made))
+  return made
 }
 
 function shapeOf({ resolved, owner, stages }: Root): Shape {

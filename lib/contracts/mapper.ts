@@ -22,19 +22,14 @@ export interface Mapper {
   readonly defer: Walk
 }
 
-export function createMapper(
-  shape: Shape,
-  direction: Direction,
-  owner: string,
-  version: string
-): Mapper {
+export function createMapper(shape: Shape, direction: Direction, owner: string): Mapper {
   return {
     map: (value, context) =>
       direction === 'input'
         ? mapInput(shape, value, context)
         : mapOutput(shape, value, context, owner),
     loads: waitsForLoad(shape),
-    defer: createDefer(shape, { owner, version, skips: isMissingModel })
+    defer: createDefer(shape, { owner, skips: isMissingModel })
   }
 }
 

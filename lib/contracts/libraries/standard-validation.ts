@@ -29,7 +29,7 @@ export function createStandardValidation(
       return { issues: Array.from(result.issues).slice(0, MAX_ISSUES).map(fromStandardIssue) }
     }
     if (fillsDefaults) return { value: result.value }
-    return { value: withoutDefaults(result.value, value, [schema], schema) }
+    return { value: withoutDefaults(result.value, value, [schema], { root: schema, owner }) }
   }
 }
 
@@ -43,6 +43,12 @@ function fromStandardIssue(issue: StandardIssue): ErrorObject {
   return toIssue(path, keyword ?? 'refine', issue.message)
 }
 
+/** The whole JSON Schema of a definition, and what errors call it. */
+interface Source {
+  readonly root: SchemaObject
+  readonly owner: string
+}
+
 /**
  * A library always fills in its defaults. This takes them out again: they are the fields of the
  * result that `schemas` declare and that were not sent.
@@ -51,20 +57,22 @@ function withoutDefaults(
   result: unknown,
   sent: unknown,
   schemas: unknown[],
-  root: SchemaObject
+  source: Source
 ): unknown {
+  if (typeof sent !== 'object' || sent === null) return result
+  const parts = partsOf(schemas, source.root)
   if (Array.isArray(result) && Array.isArray(sent)) {
-    const parts = partsOf(schemas, root)
     return result.map((item, index) => {
       const itemSchemas = parts.map(({ items, additionalItems }) =>
         Array.isArray(items) ? (items[index] ?? additionalItems) : items
       )
-      return withoutDefaults(item, sent[index], itemSchemas, root)
+      return withoutDefaults(item, sent[index], itemSchemas, source)
     })
   }
-  if (!isPlainObject(result) || !isObject(sent)) return result
+  if (!isObject(sent)) return result
+  assertDefaultsRemovable(result, sent, parts, source.owner)
+  if (!isPlainObject(result)) return result
 
-  const parts = partsOf(schemas, root)
   const kept: Record<string, unknown> = {}
   for (const [name, field] of Object.entries(result)) {
     const declared = parts.flatMap(({ properties }) =>
@@ -73,9 +81,30 @@ function withoutDefaults(
     const isSent = Object.hasOwn(sent, name)
     if (declared.length > 0 && !isSent) continue
     const fieldSchemas = declared.length > 0 ? declared : parts.flatMap(schemasOfExtras)
-    setField(kept, name, isSent ? withoutDefaults(field, sent[name], fieldSchemas, root) : field)
+    setField(kept, name, isSent ? withoutDefaults(field, sent[name], fieldSchemas, source) : field)
   }
   return kept
+}
+
+/** A transform that renames a field takes its default along, where it cannot be found again. */
+function assertDefaultsRemovable(
+  result: unknown,
+  sent: Record<string, unknown>,
+  parts: SchemaObject[],
+  owner: string
+): void {
+  // In a union, the default may be that of another branch.
+  const [fields = {}, ...others] = parts.map(({ properties }) => properties).filter(isObject)
+  if (others.length > 0) return
+  for (const [name, field] of Object.entries(fields)) {
+    const isFilled = isObject(field) && field.default !== undefined && !Object.hasOwn(sent, name)
+    const isRemovable = isPlainObject(result) && Object.hasOwn(result, name)
+    if (!isFilled || isRemovable) continue
+    throw new UnsupportedSchema(
+      owner,
+      `a transform takes in the default of "${name}", which defaults: false must leave out. Remove the default, or move the transform to map`
+    )
+  }
 }
 
 function schemasOfExtras({ additionalProperties, patternProperties }: SchemaObject): unknown[] {

@@ -52,7 +52,7 @@ export function toJsonSchema(
   const libraryOptions = conversionOptionsOf(vendor, direction)
   const convert = (): SchemaObject => {
     const { $schema, ...schema } = jsonSchema[direction]({ target: 'draft-07', libraryOptions })
-    return adapt(schema, direction)
+    return adapt(schema, direction, vendor)
   }
   try {
     const schema = convert()
@@ -86,8 +86,8 @@ function schemasWithDefault(schema: SchemaObject): SchemaObject[] {
   return 'default' in schema ? [schema, ...nested] : nested
 }
 
-function adapt(original: SchemaObject, direction: Direction): SchemaObject {
-  const schema = mapSubschemas(original, (subschema) => adapt(subschema, direction))
+function adapt(original: SchemaObject, direction: Direction, vendor: string): SchemaObject {
+  const schema = mapSubschemas(original, (subschema) => adapt(subschema, direction, vendor))
   // A library's own format, such as cuid2, means nothing to Ajv or to a client. It has a pattern too.
   if (typeof schema.format === 'string' && !Object.hasOwn(ajvFormats.fullFormats, schema.format)) {
     delete schema.format
@@ -101,6 +101,10 @@ function adapt(original: SchemaObject, direction: Direction): SchemaObject {
   // field that the library demands.
   if (direction === 'input') {
     for (const field of requiredFieldsOf(schema)) delete field.readOnly
+  }
+  // ArkType's `object` is any object. With an empty `properties`, the reader would empty it.
+  if (direction === 'input' && vendor === 'arktype' && isDeepStrictEqual(schema.properties, {})) {
+    delete schema.properties
   }
   return schema
 }

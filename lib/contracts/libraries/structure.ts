@@ -25,8 +25,9 @@ const TESTS = new Set(['not', 'if'])
 /** Keeps of a library's JSON Schema what a reader needs to coerce a value and pick its fields. */
 export function structureOf(original: SchemaObject): SchemaObject {
   const schema = mapSubschemas(original, (subschema, keyword) => {
-    const isKept = TESTS.has(keyword) || decidesCoercion(subschema, original[keyword])
-    return isKept ? subschema : structureOf(subschema)
+    if (TESTS.has(keyword)) return subschema
+    const isBranch = keyword === 'anyOf' || keyword === 'oneOf'
+    return isBranch ? structureOfBranch(subschema, original[keyword]) : structureOf(subschema)
   })
   for (const keyword of LEFT_TO_LIBRARY) delete schema[keyword]
 
@@ -47,8 +48,20 @@ function hasDefault(field: unknown): boolean {
   return isObject(field) && field.default !== undefined
 }
 
-/** In a union of a UUID and an integer, only the text's format tells that "7" is the integer. */
-function decidesCoercion(schema: SchemaObject, siblings: unknown): boolean {
-  if (schema.type !== 'string' || !Array.isArray(siblings)) return false
-  return siblings.some((other) => isObject(other) && !['string', 'null'].includes(`${other.type}`))
+/** A text that could be coerced to a number or a boolean. */
+const COERCIBLE_TEXT = { pattern: '^(-?[\\d.]+|[Tt][Rr][Uu][Ee]|[Ff][Aa][Ll][Ss][Ee])$' }
+
+/**
+ * In a union of a UUID and an integer, only the text's format tells that "7" is the integer.
+ * So a text keeps its limits wherever it could be coerced for another branch.
+ */
+function structureOfBranch(branch: SchemaObject, branches: unknown): SchemaObject {
+  const structure = structureOf(branch)
+  if (branch.type !== 'string' || !Array.isArray(branches)) return structure
+
+  const types = branches.filter(isObject).map(({ type }) => type)
+  // Any text can become a list of one, and a branch without a type may be a list.
+  if (types.includes('array') || types.includes(undefined)) return branch
+  const hasOtherScalar = types.some((type) => type !== 'string' && type !== 'null')
+  return hasOtherScalar ? { ...structure, if: COERCIBLE_TEXT, then: branch } : structure
 }

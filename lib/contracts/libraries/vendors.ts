@@ -5,11 +5,22 @@ import type { Direction } from '../step.js'
  * Valibot refuses to convert an action that JSON Schema lacks, such as `trim` or `check`. Those run
  * in its own validation, so they are passed over. A type that JSON lacks is still refused.
  */
-const VALIBOT_OPTIONS = {
-  errorMode: 'ignore',
-  overrideSchema({ errors }: { errors?: string[] }): undefined {
-    if (errors !== undefined) throw new Error(errors.join(' '))
+function valibotOptions(direction: Direction): object {
+  return {
+    errorMode: 'ignore',
+    overrideSchema({ errors, valibotSchema, jsonSchema }: ValibotConversion): object | undefined {
+      if (errors !== undefined) throw new Error(errors.join(' '))
+      // Its JSON Schema does not say that it keeps other fields, so the reader would drop them.
+      const isLoose = direction === 'input' && valibotSchema.type === 'loose_object'
+      return isLoose ? { ...jsonSchema, additionalProperties: true } : undefined
+    }
   }
+}
+
+interface ValibotConversion {
+  errors?: string[]
+  valibotSchema: { type: string }
+  jsonSchema: object
 }
 
 /** ArkType describes a type that JSON lacks as "anything", which no client could make sense of. */
@@ -35,7 +46,7 @@ const ZOD_INPUT_OPTIONS = {
 
 /** The `libraryOptions` of a conversion to JSON Schema. */
 export function conversionOptionsOf(vendor: string, direction: Direction): object | undefined {
-  if (vendor === 'valibot') return VALIBOT_OPTIONS
+  if (vendor === 'valibot') return valibotOptions(direction)
   if (vendor === 'arktype') return ARKTYPE_OPTIONS
   if (vendor === 'zod' && direction === 'input') return ZOD_INPUT_OPTIONS
   return undefined

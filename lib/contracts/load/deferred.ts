@@ -2,9 +2,9 @@ import type { Contract, Definition } from '../contract.js'
 
 /**
  * Copies a value, with a `Deferred` in the place of each outermost contract that waits for a
- * `load`. Adds those to `found`.
+ * `load`. Adds those to `found`. Versions share a walk, so its errors take the name from `version`.
  */
-export type Walk = (value: unknown, found: Deferred[]) => unknown
+export type Walk = (value: unknown, found: Deferred[], version: string) => unknown
 
 /** The value of a contract whose steps wait for a `load`: its own, or that of a nested contract. */
 export class Deferred {

@@ -42,7 +42,7 @@ export async function loadOutput(
   }
 
   let level: Deferred[] = []
-  const prepared = writer.defer(model, level)
+  const prepared = writer.defer(model, level, context.version)
   let count = level.length
   for (let depth = 1; level.length > 0; depth++) {
     level.forEach(assertAwaited)
@@ -50,7 +50,9 @@ export async function loadOutput(
 
     const next: Deferred[] = []
     for (const deferred of level) {
-      if (deferred.walk !== undefined) deferred.value = deferred.walk(deferred.value, next)
+      if (deferred.walk !== undefined) {
+        deferred.value = deferred.walk(deferred.value, next, context.version)
+      }
       if (next.length === 0) continue
       if (depth >= MAX_DEPTH) {
         throw invalid(deferred, `is cyclic, or nests deeper than ${MAX_DEPTH} levels`)

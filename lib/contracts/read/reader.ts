@@ -8,7 +8,7 @@ import { toIssues } from '../schema/validate/failure.js'
 import { Run, validate, type Validator } from '../schema/validate/run.js'
 import type { Validators } from '../schema/validate/validators.js'
 import { Coercion } from './coerce.js'
-import { assertShallow, tooDeep } from './depth.js'
+import { assertShallow, copyData, tooDeep } from './depth.js'
 import { pickerOf } from './pick.js'
 
 export interface Reader {
@@ -26,15 +26,20 @@ export interface Reader {
 export function createReader(schema: ResolvedSchema, shape: Shape, validators: Validators): Reader {
   const picker = pickerOf(shape)
   let validator: Validator | undefined
+  let fillsDefaults: boolean | undefined
 
   function read(sent: unknown, context: MapContext, isText: boolean, allIssues = false): unknown {
     assertShallow(sent)
-    const run = new Run(sent, allIssues)
+    validator ??= validators.validatorOf(schema)
+    fillsDefaults ??= validators.dependsOnDefaults(schema)
+
+    let value = fillsDefaults ? copyData(sent) : sent
+    const run = new Run(value, allIssues)
+    run.fillsDefaults = fillsDefaults
     const fits = validators.fitsIn(run)
-    let value = sent
     try {
-      if (isText) value = new Coercion(fits).read(shape, sent)
-      const failure = validate((validator ??= validators.validatorOf(schema)), value, run)
+      if (isText) value = new Coercion(fits).read(shape, value)
+      const failure = validate(validator, value, run)
       if (failure !== undefined) throw new Refusal(toIssues(failure))
     } catch (error) {
       // Class instances, which only `parse` can be given, are not measured beforehand.

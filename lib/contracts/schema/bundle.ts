@@ -3,8 +3,6 @@ import { memoize } from './graph.js'
 import { mapSubschemas, subschemasOf, type JsonSchema, type SchemaObject } from './json-schema.js'
 import type { Link, ResolvedObject, ResolvedSchema, Use } from './resolved.js'
 
-export type { Use }
-
 export const DEFINITIONS = '#/definitions/'
 
 /** A schema as one version sees it: plain JSON Schema in which every `$ref` is `#/definitions/<key>`. */

@@ -93,3 +93,21 @@ export function findCircle<Node extends object>(
   }
   return undefined
 }
+
+/** `start` and all that it reaches, each node after those that it reaches, circles aside. */
+export function deepestFirst<Node>(start: Node, childrenOf: (node: Node) => Node[]): Node[] {
+  const finished: Node[] = []
+  const seen = new Set([start])
+  const path = [{ node: start, unvisited: childrenOf(start) }]
+  for (let step = path.at(-1); step !== undefined; step = path.at(-1)) {
+    const child = step.unvisited.pop()
+    if (child === undefined) {
+      finished.push(step.node)
+      path.pop()
+    } else if (!seen.has(child)) {
+      seen.add(child)
+      path.push({ node: child, unvisited: childrenOf(child) })
+    }
+  }
+  return finished
+}

@@ -74,7 +74,12 @@ export function childrenOf(schema: ResolvedObject): ResolvedObject[] {
 export function partsOf(schemas: readonly unknown[]): ResolvedObject[] {
   const objects = objectsAmong(schemas)
   if (objects.every((part) => part.$ref === undefined && part.allOf === undefined)) return objects
-  return reachedFrom(objects, (part) => objectsAmong([part.$ref?.schema, part.allOf].flat()))
+  return reachedFrom(objects, directPartsOf)
+}
+
+/** The target of a schema's `$ref`, and the members of its `allOf`. */
+export function directPartsOf(schema: ResolvedObject): ResolvedObject[] {
+  return objectsAmong([schema.$ref?.schema, schema.allOf].flat())
 }
 
 export function branchesOf(schema: ResolvedObject): ResolvedObject[] {
@@ -116,7 +121,7 @@ const isEndlessDefault = memoize(
 )
 
 /** The mark also counts on a branch, as in a nullable password, and on the items of a list. */
-const WRITE_ONLY_HOLDERS = ['allOf', 'anyOf', 'oneOf', 'items']
+const WRITE_ONLY_HOLDERS = ['allOf', 'anyOf', 'oneOf', 'then', 'else', 'items', 'additionalItems']
 
 const findWriteOnly = createSearch(
   (schema: ResolvedObject) =>
@@ -130,8 +135,13 @@ export function isWriteOnly(schema: unknown): boolean {
   return hasParts ? findWriteOnly(schema) !== undefined : schema.writeOnly === true
 }
 
+/** The mark also counts beside null, as in a nullable reference to a read-only schema. */
 export function isReadOnly(schema: unknown): boolean {
-  return partsOf([schema]).some((part) => part.readOnly === true)
+  const parts = reachedFrom(objectsAmong([schema]), (part) => {
+    const notNull = branchesOf(part).filter((branch) => branch.type !== 'null')
+    return notNull.length === 1 ? [...directPartsOf(part), ...notNull] : directPartsOf(part)
+  })
+  return parts.some((part) => part.readOnly === true)
 }
 
 /** A contract that a schema holds or reaches. */

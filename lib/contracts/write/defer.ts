@@ -4,9 +4,8 @@ import { walk, type Visitor } from '../schema/walk.js'
 import { throwTooDeep, toInvalidReply, underKey } from './invalid-value.js'
 
 export interface DeferOptions {
-  /** What errors call the reply, and its version. */
+  /** What errors call the reply. */
   readonly owner: string
-  readonly version: string
   /** Picks the models that are not mapped, and so not loaded for. */
   readonly skips?: (shape: ContractShape, model: unknown) => boolean
 }
@@ -14,7 +13,7 @@ export interface DeferOptions {
 /** Makes the walk that finds the outermost contracts which wait for a `load`. */
 export function createDefer(root: Shape, options: DeferOptions): Walk {
   if (!waitsForLoad(root)) return deferNothing
-  return (value, found) => {
+  return (value, found, version) => {
     const visitor: Visitor = {
       direction: 'output',
       dropsAbsentFields: false,
@@ -24,12 +23,8 @@ export function createDefer(root: Shape, options: DeferOptions): Walk {
       atContract(shape, model) {
         if (options.skips?.(shape, model)) return model
         const { contract, definition } = shape.use
-        const deferred = new Deferred(
-          contract,
-          definition,
-          model,
-          createDefer(shape.target, options)
-        )
+        const walkWithin = createDefer(shape.target, { ...options, owner: contract.name })
+        const deferred = new Deferred(contract, definition, model, walkWithin)
         found.push(deferred)
         return deferred
       }
@@ -37,7 +32,7 @@ export function createDefer(root: Shape, options: DeferOptions): Walk {
     try {
       return walk(root, value, visitor)
     } catch (error) {
-      throw toInvalidReply(error, options.owner, options.version)
+      throw toInvalidReply(error, options.owner, version)
     }
   }
 }

@@ -67,19 +67,6 @@ export function sharesFields({ shape }: Branch, branches: readonly Branch[]): bo
   return branches.some((other) => other.shape !== shape && overlaps(other.shape))
 }
 
-/** A branch that allows extra keys must not send a field that another one hides. */
-export function withoutHiddenFields({ branch, draft }: Candidate, all: Candidate[]): Draft {
-  if (!(draft instanceof ObjectDraft)) return draft
-  const isDeclared = (name: string): boolean =>
-    branch.shape.kind === 'object' && branch.shape.fields.has(name)
-  const hidden = all
-    .flatMap(({ branch: { shape } }) => (shape.kind === 'object' ? [...shape.hidden.keys()] : []))
-    .filter((name) => !isDeclared(name))
-  if (hidden.length === 0) return draft
-  const entries = Object.entries(draft.wire).filter(([name]) => !hidden.includes(name))
-  return { wire: Object.fromEntries(entries), size: draft.size, kept: draft.kept }
-}
-
 /** The keys to write. Conditional fields come last, since their conditions test all the others. */
 export function writingOrder(shape: ObjectShape, object: Record<string, unknown>): string[] {
   const { plain, conditional } = declaredKeysOf(shape)

@@ -22,10 +22,10 @@ import {
   ObjectDraft,
   scalarDraft,
   sharesFields,
-  withoutHiddenFields,
   writingOrder
 } from './draft.js'
 import type { Candidate, Draft } from './draft.js'
+import { withoutHiddenFields } from './hidden-fields.js'
 import {
   inContract,
   InvalidValue,
@@ -42,7 +42,7 @@ export interface DraftOptions {
   /** False under `replyCheck: 'off'`. */
   readonly isChecked: boolean
   readonly validators: Validators
-  hasConstraints(schema: ResolvedSchema): boolean
+  readonly hasConstraints: (schema: ResolvedSchema) => boolean
 }
 
 /** A failure is returned only while a branch is being tried. At other times it is thrown. */
@@ -62,6 +62,7 @@ export class Drafter {
   readonly #tried = new Map<Shape, Map<unknown, Result>>()
   /** Above zero while branches are tried. Every mismatch then counts, literals too. */
   #trials = 0
+  #unchecked: Drafter | undefined
 
   constructor(options: DraftOptions, context: MapContext) {
     this.#options = options
@@ -88,9 +89,13 @@ export class Drafter {
     else if (shape.kind === 'array') result = this.#array(shape, value, depth)
     else result = this.#any(value, depth)
 
-    if (isRemembered)
-      this.#tried.set(shape, (this.#tried.get(shape) ?? new Map()).set(value, result))
+    if (isRemembered) this.#remember(shape, value, result)
     return result
+  }
+
+  #remember(shape: Shape, value: unknown, result: Result): void {
+    const results = this.#tried.get(shape) ?? new Map<unknown, Result>()
+    this.#tried.set(shape, results.set(value, result))
   }
 
   #refuse(invalid: InvalidValue, value: unknown): Result {
@@ -170,8 +175,7 @@ export class Drafter {
     const object = toJson(value)
     if (!isObject(object) || isOpaque(object)) {
       if (!shape.isTypeless) return this.#refuse(wrongType(value, 'a plain object'), value)
-      // The objects in a list are held to the same fields, so that none leaks.
-      if (Array.isArray(object)) return this.#items(object, () => shape, depth)
+      if (Array.isArray(object)) return this.#listOfUndescribed(shape, object, depth)
       return this.#anyScalar(value, 'a plain object')
     }
     if (depth >= MAX_DEPTH) throwTooDeep()
@@ -204,6 +208,17 @@ export class Drafter {
     return draft
   }
 
+  /**
+   * A schema with fields but no type allows any list, so nothing in one is wrong. Its objects are
+   * still limited to those fields, so that none leaks.
+   */
+  #listOfUndescribed(shape: ObjectShape, list: unknown[], depth: number): Result {
+    if (!this.#options.isChecked) return this.#items(list, () => shape, depth)
+    const { validators, hasConstraints } = this.#options
+    this.#unchecked ??= new Drafter({ isChecked: false, validators, hasConstraints }, this.#context)
+    return this.#unchecked.#draft(shape, list, depth)
+  }
+
   #absent(field: Field | undefined, depth: number): Result | undefined {
     if (field?.default !== undefined) {
       // A default is a wire value, which no contract inside it may map again.
@@ -230,8 +245,9 @@ export class Drafter {
 
   #union(shape: UnionShape, value: unknown, depth: number): Result {
     const choice = choiceFor(shape, value, 'output')
-    if (choice === undefined)
+    if (choice === undefined) {
       return this.#refuse(wrongType(value, describeMisfit(shape, value)), value)
+    }
     if (!Array.isArray(choice)) return this.#draft(choice, value, depth)
     // Scalars skip branch validation: the wrong branch cannot leak a field.
     return this.#bestOf(choice, value, depth, typeof toJson(value) === 'object')

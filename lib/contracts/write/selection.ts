@@ -11,7 +11,7 @@ import type { SourceOptions, Write } from './source.js'
 import { toWireValue } from './steps.js'
 import { writtenBranchOf } from './wire-path.js'
 
-export type { FieldNames, FieldSelection }
+export type { FieldSelection }
 
 /** Drops the fields that were not selected from a reply that has been written whole. */
 export function selectFields(wire: unknown, from: Shape, selection: FieldSelection): unknown {

@@ -4,7 +4,8 @@ import type { Walk } from '../load/deferred.js'
 import { memoize } from '../schema/graph.js'
 import { fromPointer } from '../schema/json-schema.js'
 import type { ResolvedSchema } from '../schema/resolved.js'
-import { directShape, waitsForLoad, type ObjectShape, type Shape } from '../schema/shape.js'
+import { directShape, waitsForLoad } from '../schema/shape.js'
+import type { ObjectShape, Shape, UnionShape } from '../schema/shape.js'
 import { planUnion } from '../schema/shapes/union.js'
 import { toIssues } from '../schema/validate/failure.js'
 import { Run, validate } from '../schema/validate/run.js'
@@ -42,7 +43,6 @@ export interface ReplySchema {
   readonly shape: Shape
   /** What errors call it. */
   readonly owner: string
-  readonly version: string
 }
 
 /** Makes the writers of one API. They share one generated function for each shape. */
@@ -81,31 +81,37 @@ export class Writers implements SourceOptions {
   }
 
   create(reply: ReplySchema): Writer {
-    const { schema, shape, owner, version } = reply
+    const { schema, shape, owner } = reply
     const isFull = this.#replyCheck === 'full'
     if (isFull) this.#checks.assertUsable(schema, owner)
     const write = isFull ? this.#createValidating(reply) : this.#createPlain(reply)
     return Object.assign(write, {
       loads: waitsForLoad(shape),
-      defer: createDefer(shape, { owner, version })
+      defer: createDefer(shape, { owner })
     })
   }
 
   /** Checks at boot the schemas that writing this one shape will validate by. */
   assertWritable(shape: Shape, owner: string): void {
-    if (shape.kind === 'object') {
-      for (const field of shape.fields.values()) {
-        for (const { when } of field.cases ?? []) {
-          assertTestable(when, shape, owner)
-          this.#checks.assertUsable(when, owner)
-        }
+    if (shape.kind === 'object') this.#assertConditionsUsable(shape, owner)
+    if (shape.kind === 'union') this.#assertBranchesUsable(shape, owner)
+  }
+
+  #assertConditionsUsable(shape: ObjectShape, owner: string): void {
+    for (const field of shape.fields.values()) {
+      for (const { when } of field.cases ?? []) {
+        assertTestable(when, shape, owner)
+        this.#checks.assertUsable(when, owner)
       }
     }
-    if (shape.kind !== 'union' || !mayNeedTrial(shape.branches.map((branch) => branch.shape)))
-      return
+  }
+
+  #assertBranchesUsable(shape: UnionShape, owner: string): void {
+    if (!mayNeedTrial(shape)) return
     const { choices } = planUnion(shape, 'output')
     for (const choice of [choices.get('object'), choices.get('array')]) {
-      for (const { schema } of choice?.by === 'trial' ? choice.branches : []) {
+      if (choice?.by !== 'trial') continue
+      for (const { schema } of choice.branches) {
         if (this.hasConstraints(schema)) this.#checks.assertUsable(schema, owner)
       }
     }
@@ -152,6 +158,6 @@ export class Writers implements SourceOptions {
 }
 
 /** Most unions are one thing or null, and need no plan until they are written. */
-function mayNeedTrial(branches: Shape[]): boolean {
-  return branches.filter((shape) => directShape(shape).kind !== 'scalar').length > 1
+function mayNeedTrial({ branches }: UnionShape): boolean {
+  return branches.filter(({ shape }) => directShape(shape).kind !== 'scalar').length > 1
 }

@@ -282,3 +282,34 @@ t.test('what z.toJSONSchema gives is read as the JSON Schema that it is', async 
   const nested = { type: 'array', items: z.toJSONSchema(z.string().max(3)) }
   t.strictSame(parser(nested)(['Ada']), ['Ada'])
 })
+
+t.test('an input keeps the fields of an object that its library leaves open', async (t) => {
+  const value = { name: 'a', team: { colour: 'red' } }
+  for (const schema of [
+    z.looseObject({ name: z.string() }),
+    toStandardJsonSchema(v.looseObject({ name: v.string() })),
+    type({ name: 'string', team: 'object' })
+  ]) {
+    t.strictSame(parser(schema)(value), value)
+  }
+})
+
+t.test('the library judges a text that stands in a union with a number', async (t) => {
+  const parse = parser(z.union([z.string().trim().regex(/^ab$/i), z.number()]))
+  t.strictSame([' AB ', 7].map(parse), ['AB', 7])
+  t.throws(() => parse('abc'), { code: 'LNK_INVALID_INPUT' })
+})
+
+t.test('defaults: false refuses a default that a transform would hide', async (t) => {
+  const schema = z
+    .object({ tags: z.array(z.string()).default([]) })
+    .transform(({ tags }) => ({ labels: tags }))
+  const Changes = defineApi({ versions: ['v1'] })
+    .input('Changes', { defaults: false })
+    .version('v1', { schema })
+  t.strictSame(Changes.parse('v1', { tags: ['a'] }), { labels: ['a'] })
+  t.throws(() => Changes.parse('v1', {}), {
+    code: 'LNK_UNSUPPORTED_SCHEMA',
+    message: /the default of "tags"/
+  })
+})

@@ -153,3 +153,11 @@ t.test('a definition may be the schema true or false', async (t) => {
   t.strictSame(renderer(true)({ any: 1 }), { any: 1 })
   t.throws(() => parser(false)(1), { statusCode: 400 })
 })
+
+t.test('a Refine sees nested defaults, and never the null of nullable', async (t) => {
+  const range = Type.Object({ from: Type.Optional(Type.Integer({ default: 1 })) })
+  const parse = parser(Type.Refine(Type.Object({ range }), (value) => value.range.from === 1))
+  t.strictSame(parse({ range: {} }), { range: { from: 1 } })
+  const name = Type.Refine(Type.String({ nullable: true }), (text) => text.length > 0)
+  t.equal(parser(name)(null), null)
+})

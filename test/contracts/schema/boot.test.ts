@@ -3,6 +3,7 @@ import { Type } from '@sinclair/typebox'
 import { defineApi } from '../../../index.js'
 import { apiCoreOf } from '../../../lib/contracts/api.js'
 import { createApp } from '../../support/app.js'
+import { parser, renderer } from '../support.js'
 
 /** An API whose keyword `counted` counts how often it is compiled. */
 function createCountingApi(options = {}) {
@@ -113,4 +114,59 @@ t.test('a schema that failed to compile leaves nothing behind for the next', asy
   t.strictSame(Whole.render('v1', { Shared: { inner: { id: 1, secret: 2 } } }), {
     Shared: { inner: { id: 1 } }
   })
+})
+
+/** Shared schemas, of which each refers to the next ones. The last is an object with an `id`. */
+function chainOf(length, describe) {
+  const ref = (index) => ({ $ref: `Step${Math.min(index, length)}` })
+  const steps = Array.from({ length }, (_, index) => ({
+    $id: `Step${index}`,
+    ...describe(ref(index + 1), ref(index + 2))
+  }))
+  return [
+    ...steps,
+    { $id: `Step${length}`, type: 'object', properties: { id: { type: 'integer' } } }
+  ]
+}
+
+t.test(
+  'a long chain of references to one value is followed once, and without recursion',
+  async (t) => {
+    const chains = [
+      chainOf(3000, (next) => next),
+      chainOf(3000, (next, nextButOne) => ({ allOf: [next, nextButOne] })),
+      chainOf(200, (next, nextButOne) => ({ anyOf: [{ type: 'string' }, next, nextButOne] })),
+      chainOf(60, (next) => ({ type: 'object', if: {}, then: { ...next }, else: { ...next } }))
+    ]
+    for (const schemas of chains) {
+      for (const convert of [parser, renderer]) {
+        t.strictSame(convert({ $ref: 'Step0' }, { schemas })({ id: 1, secret: 2 }), { id: 1 })
+      }
+    }
+  }
+)
+
+t.test('unions on one value may multiply, up to a limit', async (t) => {
+  const either = (name, length) =>
+    Type.Union(
+      Array.from({ length }, (_, index) => Type.Object({ [name + index]: Type.Integer() }))
+    )
+  const schemaOf = (length) => Type.Intersect(['a', 'b', 'c'].map((name) => either(name, length)))
+  const value = { a1: 1, b2: 2, c3: 3 }
+  t.strictSame(renderer(schemaOf(7))({ ...value, secret: 4 }), value)
+  t.throws(() => renderer(schemaOf(20))(value), {
+    code: 'LNK_UNSUPPORTED_SCHEMA',
+    message: /"anyOf"s of one value combine into more than 5000 branches/
+  })
+})
+
+t.test('routes that share a reply schema are each named in their own errors', async (t) => {
+  const app = await createApp(t, { api: defineApi({ versions: ['v1'] }) })
+  const schema = { response: { 200: Type.Object({ id: Type.Integer() }) } }
+  const messages = []
+  app.addHook('onError', async (_request, _reply, error) => messages.push(error.message))
+  for (const path of ['/a', '/b']) app.get(path, { version: true, schema }, async () => ({}))
+  await app.inject('/v1/a')
+  await app.inject('/v1/b')
+  t.match(messages, [/GET \/a in version v1/, /GET \/b in version v1/])
 })

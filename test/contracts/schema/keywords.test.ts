@@ -73,6 +73,15 @@ t.test('a writeOnly field is never sent', async (t) => {
   t.strictSame(parser(user(secret))({ name: 'a', password: 'x' }), { name: 'a', password: 'x' })
 })
 
+t.test('a wider branch does not send a writeOnly field, at any depth', async (t) => {
+  const login = object({ password: { ...TEXT, writeOnly: true } })
+  const value = { logins: [{ name: 'a', password: 'x' }] }
+  for (const wider of [{}, { type: 'object', additionalProperties: true }]) {
+    const render = renderer({ anyOf: [object({ logins: { type: 'array', items: login } }), wider] })
+    t.strictSame(render(value), { logins: [{ name: 'a' }] })
+  }
+})
+
 t.test('an input may leave out a required readOnly field', async (t) => {
   const id = { type: 'integer', readOnly: true }
   const schemas = [
@@ -82,6 +91,7 @@ t.test('an input may leave out a required readOnly field', async (t) => {
   for (const schema of [
     object({ id, name: TEXT }, { required: ['id', 'name'] }),
     object({ id: { $ref: 'Id' }, name: TEXT }, { required: ['id', 'name'] }),
+    object({ id: { $ref: 'Id', nullable: true }, name: TEXT }, { required: ['id', 'name'] }),
     { allOf: [{ $ref: 'Row' }, { properties: { id } }] }
   ]) {
     const parse = parser(schema, { schemas })
@@ -113,11 +123,9 @@ t.test('a Transform or a Codec gets one warning that points to map', async (t) =
   const api = defineApi({ versions: ['v1', 'v2'] })
   const transform = Type.Transform(Type.String()).Decode(Number).Encode(String)
   const codec = Type1.Codec(Type1.String()).Decode(Number).Encode(String)
-  const Old = api
-    .input('Old')
-    .version('v1', {
-      schema: Type.Object({ a: Type.Optional(transform), b: Type.Array(transform) })
-    })
+  const Old = api.input('Old').version('v1', {
+    schema: Type.Object({ a: Type.Optional(transform), b: Type.Array(transform) })
+  })
   const New = api
     .output('New')
     .version('v1', { schema: Type1.Object({ a: Type1.Optional(codec) }) })
@@ -195,6 +203,11 @@ t.test(
   }
 )
 
+t.test('an output without a type takes any list, whatever it demands of an object', async (t) => {
+  const render = renderer({ required: ['width'], properties: { width: { type: 'integer' } } })
+  t.strictSame(render([{ width: 'wide', secret: 1 }, {}, 7]), [{ width: 'wide' }, {}, 7])
+})
+
 t.test('the international formats are known', async (t) => {
   const cases = {
     iri: ['https://例え.jp/パス?q=é', 'not an iri'],
@@ -250,6 +263,7 @@ t.test('a schema that cannot work is refused by the name of its keyword', async 
   const cases = [
     [{ items: { $recursiveRef: '#' } }, /"\$recursiveRef" is not supported/],
     [object({ a: { minLength: -1 } }), /data\/properties\/a\/minLength must be >= 0/],
+    [{ contains: TEXT, maxContains: 'two' }, /data\/maxContains must be an integer >= 0/],
     [object({ a: { pattern: '(' } }), /Invalid regular expression/]
   ]
   for (const [schema, message] of cases)
@@ -316,6 +330,8 @@ t.test("an issue is the same as Ajv's", async (t) => {
     [{ additionalProperties: TEXT }, { 'a/b': 1 }],
     [{ properties: { a: false } }, { a: 1 }],
     [{ not: TEXT }, 'a'],
+    [{ if: TEXT, then: { minLength: 2 } }, 'a'],
+    [{ anyOf: [{ type: 'null' }, { ...TEXT, minLength: 2 }] }, 'a'],
     [{ anyOf: [TEXT, { type: 'null' }] }, 1],
     [{ oneOf: [TEXT, { minLength: 1 }] }, 'a']
   ]
@@ -350,4 +366,51 @@ t.test('a union under a condition keeps the fields of the branch that an input f
     )
   )
   t.strictSame(parse({ paid: true, card: 1, iban: 'a' }), { paid: true, iban: 'a' })
+})
+
+t.test('a keyword that compares fields or items sees their defaults', async (t) => {
+  const payment = object({ kind: { ...TEXT, default: 'cash' }, card: TEXT })
+  const needsCard = {
+    if: { properties: { kind: { const: 'card' } } },
+    then: { required: ['card'] }
+  }
+  t.strictSame(parser({ allOf: [payment, needsCard] })({}), { kind: 'cash' })
+  t.notOk(accepts(parser({ ...payment, dependencies: { kind: ['card'] } }), {}))
+  t.notOk(accepts(parser({ items: payment, uniqueItems: true }), [{}, { kind: 'cash' }]))
+  t.notOk(accepts(parser({ allOf: [payment, { properties: { kind: { maxLength: 1 } } }] }), {}))
+
+  const tried = {
+    allOf: [{ anyOf: [{ ...payment, required: ['card'] }, object({ other: TEXT })] }]
+  }
+  t.strictSame(parser(tried)({ other: 'a' }), { other: 'a' }, 'but not those of a wrong branch')
+})
+
+t.test('any text may be the name of a field', async (t) => {
+  const names = [
+    '__proto__',
+    'constructor',
+    'toJSON',
+    '',
+    '"]); throw 1 //',
+    '\\',
+    'a\n  b',
+    '\u2028'
+  ]
+  const fields = (value) => Object.fromEntries(names.map((name) => [name, value]))
+  const named = object(fields(TEXT), { required: names })
+  const forms = [
+    named,
+    { anyOf: [named, object({})] },
+    { type: 'object', additionalProperties: TEXT }
+  ]
+  for (const schema of forms) {
+    for (const convert of [parser(schema), renderer(schema, { replyCheck: 'full' })]) {
+      t.strictSame(Object.entries(convert(fields('a'))), Object.entries(fields('a')))
+    }
+  }
+  for (const convert of [parser, renderer]) {
+    t.notOk(accepts(convert(named), {}), 'an inherited name is not taken for sent')
+    const filled = convert(object(fields({ ...TEXT, default: 'a' })))({})
+    t.strictSame(Object.entries(filled), Object.entries(fields('a')))
+  }
 })

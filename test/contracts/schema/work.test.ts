@@ -118,6 +118,67 @@ t.test('twice the value is twice the work, for any recursive schema', async (t) 
   t.ok(busiest > 48 * 10, `the meter sees the work: ${busiest}`)
 })
 
+const SELF = { $ref: '#' }
+const link = (fields = {}) => ({ properties: { next: SELF, label: LABEL, ...fields } })
+const listed = (keywords) => ({
+  properties: { label: LABEL, next: { type: 'array', ...keywords } }
+})
+
+/** Each reaches `next` by two ways, which doubles the work of a validator that remembers nothing. */
+const TWO_WAYS = {
+  allOf: { allOf: [link(), link({ value: {} })] },
+  oneOf: { oneOf: [link({ value: { type: 'string' } }), link({ value: { type: 'number' } })] },
+  not: { ...link(), not: link({ value: { type: 'string' } }) },
+  if: { ...link({ value: {} }), if: link(), then: link(), else: link() },
+  dependentSchemas: { ...link(), dependentSchemas: { label: link({ note: LABEL }) } },
+  patternProperties: { ...link(), patternProperties: { '^n.xt': SELF, ext$: SELF } },
+  unevaluatedProperties: { anyOf: [link(), link({ value: {} })], unevaluatedProperties: true },
+  closed: { anyOf: [link({ note: {} }), link({ value: {} })], unevaluatedProperties: LABEL },
+  defaults: { allOf: [link({ size: { default: 1 } }), { anyOf: [link(), link({ value: {} })] }] },
+  writeOnly: { anyOf: [link({ note: { writeOnly: true } }), link({ value: {} })] },
+  contains: listed({ items: SELF, contains: SELF, minContains: 0, uniqueItems: true }),
+  unevaluatedItems: listed({
+    anyOf: [{ prefixItems: [SELF] }, { items: SELF }],
+    unevaluatedItems: SELF
+  })
+}
+
+for (const [keyword, keywords] of Object.entries(TWO_WAYS)) {
+  t.test(`work is linear through ${keyword}`, async (t) => {
+    const schema = { type: 'object', ...keywords }
+    const isListed = keywords.properties?.next.type === 'array'
+    const meter = createMeter()
+    const { ajv } = meter
+    const api = defineApi({ versions: ['v1'], ajv })
+    const app = await createApp(t, { api, validation: { v1: { issues: 'all' } } })
+    app.post('/', { version: true, schema: { body: schema } }, async () => 'read')
+
+    for (const [label, status] of [
+      ['a', 200],
+      [7, 400]
+    ]) {
+      const valueOf = (levels) => {
+        let value = { label, value: 1 }
+        while (levels-- > 0)
+          value = { next: isListed ? [value] : value, label: 'a', value: 1, note: 'b' }
+        return value
+      }
+      for (const convert of [
+        parser(schema, { ajv }),
+        ...CHECKS.map((replyCheck) => renderer(schema, { ajv, replyCheck }))
+      ]) {
+        const [short, long] = [40, 80].map((levels) => meter.measure(convert, valueOf(levels)))
+        t.ok(long <= short * 2.2, `work grew from ${short} to ${long}`)
+      }
+
+      meter.work = 0
+      const reply = await app.inject({ method: 'POST', url: '/v1/', payload: valueOf(200) })
+      t.equal(reply.statusCode, status)
+      t.ok(meter.work < 200 * 20 && reply.body.length < 64_000, 'also where all issues are listed')
+    }
+  })
+}
+
 const node = (value) => ({
   type: 'object',
   required: ['kids', 'value'],

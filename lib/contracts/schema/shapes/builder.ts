@@ -25,8 +25,17 @@ const PLAIN_SCALARS = new Map<string, Shape>(
   ])
 )
 
-/** Unions that apply to one value multiply. Past this many branches, the later ones become conditions. */
-const MAX_COMBINED_BRANCHES = 256
+/**
+ * Unions that apply to one value multiply: each is split again within each branch of the other.
+ * Past this many such branches, an input reads the rest as conditions, and an output is refused.
+ */
+const MAX_REPEATED_BRANCHES = 5000
+
+/** The unions that have been split for one value. */
+interface Splits {
+  readonly unions: Set<ResolvedSchema[]>
+  repeatedBranches: number
+}
 
 /**
  * Works out the shapes of one API's inputs or outputs, each once.
@@ -81,7 +90,7 @@ export class ShapeBuilder implements ShapeContext {
   }
 
   /** Takes `allOf`, `$ref` and unions apart, in that order, until only plain keywords are left. */
-  #build(schemas: readonly ResolvedSchema[], mayBranch = true): Shape {
+  #build(schemas: readonly ResolvedSchema[], splits?: Splits): Shape {
     const flat = intersection.flattenAllOf(schemas)
     if (flat.some(intersection.allowsNothing)) return NEVER
     const parts = objectsAmong(flat)
@@ -89,12 +98,12 @@ export class ShapeBuilder implements ShapeContext {
     const link = intersection.soleReferenceOf(parts)
     if (link !== undefined) return this.#referenceShape(link)
     if (parts.some((part) => part.$ref !== undefined)) {
-      return this.#build(intersection.inlineReferences(parts, this.owner), mayBranch)
+      return this.#build(intersection.inlineReferences(parts, this.owner), splits)
     }
 
     const holder = parts.find((part) => part.anyOf !== undefined || part.oneOf !== undefined)
-    if (holder !== undefined && mayBranch) return this.#unionShape(holder, parts)
-    return this.#plainShape(parts)
+    if (holder === undefined) return this.#plainShape(parts)
+    return this.#unionShape(holder, parts, splits ?? { unions: new Set(), repeatedBranches: 0 })
   }
 
   #referenceShape({ schema, use }: Link): Shape {
@@ -107,19 +116,25 @@ export class ShapeBuilder implements ShapeContext {
   }
 
   /** Each branch of the holder's union is joined with all that stands beside the union. */
-  #unionShape(holder: ResolvedObject, parts: ResolvedObject[]): Shape {
+  #unionShape(holder: ResolvedObject, parts: ResolvedObject[], splits: Splits): Shape {
     const keyword = holder.anyOf === undefined ? 'oneOf' : 'anyOf'
     const { [keyword]: members = [], ...rest } = holder
+    if (splits.unions.has(members)) splits.repeatedBranches += members.length
+    splits.unions.add(members)
+
+    if (splits.repeatedBranches > MAX_REPEATED_BRANCHES) {
+      if (this.direction === 'input') return this.#plainShape(parts)
+      throw new UnsupportedSchema(
+        this.owner,
+        `the "${keyword}"s of one value combine into more than ${MAX_REPEATED_BRANCHES} branches. Give each union a field of its own`
+      )
+    }
+
     const others = [...parts.filter((part) => part !== holder), rest]
-
-    const otherUnions = others.flatMap((part) => [part.anyOf, part.oneOf]).filter(Array.isArray)
-    const combined = otherUnions.reduce((count, union) => count * union.length, members.length)
-    const mayBranch = otherUnions.length === 0 || combined <= MAX_COMBINED_BRANCHES
-
     const common = intersection.allOf(others)
     const branches = members.map((member) => ({
       schema: { allOf: [common, member] },
-      shape: this.#build([...others, member], mayBranch)
+      shape: this.#build([...others, member], splits)
     }))
     return { kind: 'union', branches }
   }

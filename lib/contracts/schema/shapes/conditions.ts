@@ -19,25 +19,52 @@ interface Clause {
   readonly schema: ResolvedObject
 }
 
-/** What `then`, `else` and `dependencies` add to an object, also from within each other. */
-export function conditionsOf(
-  parts: ResolvedObject[],
-  context: ShapeContext,
-  outer: Clause[] = []
-): Condition[] {
-  const clauses = parts.flatMap(clausesOf)
-  // An output cannot choose among the branches under a condition: it would have to send all that they test.
-  if (outer.length === 0 || context.direction === 'input') {
-    clauses.push(...parts.flatMap((part) => branchClausesOf(part, context)))
+/** The subschema of one or more clauses. It applies where any of `ways` is met. */
+interface ConditionNode extends Condition {
+  readonly ways: ResolvedSchema[]
+}
+
+/**
+ * What `then`, `else` and `dependencies` add to an object, also from within each other.
+ * A subschema gives one condition, however many ways lead to it.
+ */
+export function conditionsOf(parts: ResolvedObject[], context: ShapeContext): Condition[] {
+  const clauses = allClausesOf(parts, context)
+  if (clauses.length === 0) return []
+
+  const nodes = new Map<ResolvedObject, ConditionNode>()
+  const path: Array<{ node?: ConditionNode; unvisited: Clause[] }> = [{ unvisited: clauses }]
+  const onPath = new Set<ConditionNode | undefined>()
+  for (let step = path.at(-1); step !== undefined; step = path.at(-1)) {
+    const clause = step.unvisited.shift()
+    if (clause === undefined) {
+      onPath.delete(step.node)
+      path.pop()
+      continue
+    }
+
+    const way = { allOf: [step.node?.when ?? true, clause.when] }
+    const known = nodes.get(clause.schema)
+    if (known !== undefined) {
+      // A clause within itself adds nothing.
+      if (!onPath.has(known)) known.ways.push(way)
+      continue
+    }
+    const ways = [way]
+    const inner = objectsAmong(inlineReferences([clause.schema], context.owner))
+    const node = { when: { anyOf: ways }, ways, parts: inner }
+    nodes.set(clause.schema, node)
+    onPath.add(node)
+    path.push({ node, unvisited: allClausesOf(inner, context) })
   }
-  return clauses
-    .filter(({ schema }) => !outer.some((other) => other.schema === schema))
-    .flatMap((clause) => {
-      const path = [...outer, clause]
-      const when = { allOf: path.map((step) => step.when) }
-      const inner = objectsAmong(inlineReferences([clause.schema], context.owner))
-      return [{ when, parts: inner }, ...conditionsOf(inner, context, path)]
-    })
+  return [...nodes.values()]
+}
+
+function allClausesOf(parts: ResolvedObject[], context: ShapeContext): Clause[] {
+  const clauses = parts.flatMap(clausesOf)
+  // To choose among branches under a condition, an output would have to send all that they test.
+  if (context.direction === 'output') return clauses
+  return [...clauses, ...parts.flatMap((part) => branchClausesOf(part, context))]
 }
 
 function clausesOf(part: ResolvedObject): Clause[] {

@@ -77,9 +77,11 @@ function containsCheck(schema: ResolvedObject, tools: CompileTools): Check | und
   return (value, run) => {
     if (!Array.isArray(value)) return undefined
     let count = 0
+    run.trials++
     for (let index = 0; index < value.length; index++) {
       if (validate(validator, value[index], run, value, index) === undefined) count++
     }
+    run.trials--
     return count < Number(minContains) || count > Number(maxContains ?? count) ? failure : undefined
   }
 }

@@ -8,8 +8,12 @@ const MUST_NOT_FIT = broken('not', 'must NOT be valid')
 export function notCheck(schema: ResolvedObject, tools: CompileTools): Check | undefined {
   if (schema.not === undefined) return undefined
   const validator = tools.validatorOf(schema.not, 'none')
-  return (value, run, parent, key) =>
-    validate(validator, value, run, parent, key) === undefined ? MUST_NOT_FIT : undefined
+  return (value, run, parent, key) => {
+    run.trials++
+    const failure = validate(validator, value, run, parent, key)
+    run.trials--
+    return failure === undefined ? MUST_NOT_FIT : undefined
+  }
 }
 
 export function ifCheck(
@@ -26,8 +30,13 @@ export function ifCheck(
   const whenMet = clauseOf('then')
   const whenUnmet = clauseOf('else')
   return (value, run, parent, key) => {
+    run.trials++
     const clause = validate(test, value, run, parent, key) === undefined ? whenMet : whenUnmet
-    const failure = validate(clause.validator, value, run, parent, key)
-    return failure && join(nested(failure, clause.schemaPath), clause.summary)
+    run.trials--
+    const found = validate(clause.validator, value, run, parent, key)
+    if (found === undefined) return undefined
+    const failure = nested(found, clause.schemaPath)
+    // Ajv adds the summary only where it goes on after a mistake.
+    return run.collectsAll || run.trials > 0 ? join(failure, clause.summary) : failure
   }
 }

@@ -1,6 +1,7 @@
 import { FunctionBuilder } from '../generate.js'
 import { getField, getFieldCode, isObject, keyPattern } from '../json-schema.js'
-import { defaultOf, requiredOf, type ResolvedObject, type ResolvedSchema } from '../resolved.js'
+import { requiredOf, type ResolvedObject, type ResolvedSchema } from '../resolved.js'
+import { withDefaults } from './defaults.js'
 import { broken, join, nested, shortKey, type Failure } from './failure.js'
 import { validate, type Check, type Run } from './run.js'
 import { sizeCheck } from './scalars.js'
@@ -8,16 +9,6 @@ import { isRestrictive, subschemaAt } from './tools.js'
 import type { CompileTools, Excused, Subschema } from './tools.js'
 
 type Fields = Record<string, unknown>
-
-/** Gives a copy of an object with the defaults of its fields, or any other value as it is. */
-export function withDefaults(value: unknown, schema: ResolvedObject): unknown {
-  if (!isObject(value)) return value
-  const filled = Object.entries(schema.properties ?? {})
-    .filter(([name]) => getField(value, name) === undefined)
-    .map(([name, field]) => [name, defaultOf([field])])
-    .filter(([, fallback]) => fallback !== undefined)
-  return filled.length === 0 ? value : { ...value, ...Object.fromEntries(filled) }
-}
 
 export function propertyCountCheck(schema: ResolvedObject, tools: CompileTools): Check | undefined {
   return sizeCheck(schema, 'Properties', (value) => {

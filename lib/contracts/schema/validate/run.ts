@@ -42,6 +42,10 @@ export class Run {
   readonly collectsAll: boolean
   /** Above zero while results are remembered. */
   overlaps = 0
+  /** Above zero within a subschema that the value may fail: a branch, or the test of a keyword. */
+  trials = 0
+  /** Whether the value is a copy, in which validation may fill defaults. */
+  fillsDefaults = false
   #results: Map<Checklist, Map<unknown, Failure | undefined>> | undefined
   #ids: ValueIds | undefined
 
@@ -72,7 +76,9 @@ export class Run {
   /** Tests a value that may be tested again in this run. */
   fits(validator: Validator, value: unknown): boolean {
     this.overlaps++
+    this.trials++
     const failure = validate(validator, value, this)
+    this.trials--
     this.overlaps--
     return failure === undefined
   }

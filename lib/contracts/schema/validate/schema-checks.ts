@@ -50,11 +50,17 @@ export class SchemaChecks {
   /** Checks a schema, without its subschemas, against the meta-schema. */
   #assertValid(shallow: ResolvedObject, path: string): void {
     const { ajv } = this.#validators
+    const dataVar = path.replace('#', 'data')
+    // The meta-schema is that of draft 7, which lacks these.
+    for (const keyword of ['minContains', 'maxContains']) {
+      const count = shallow[keyword] ?? 0
+      if (Number.isInteger(count) && Number(count) >= 0) continue
+      throw new Error(`schema is invalid: ${dataVar}/${keyword} must be an integer >= 0`)
+    }
     // Only draft 7 forbids an empty enum, an empty tuple, and a value that is listed twice.
     if (Array.isArray(shallow.enum)) delete shallow.enum
     if (Array.isArray(shallow.items) && shallow.items.length === 0) delete shallow.items
     if (ajv.validateSchema(shallow) === true) return
-    const dataVar = path.replace('#', 'data')
     throw new Error(`schema is invalid: ${ajv.errorsText(ajv.errors, { dataVar })}`)
   }
 

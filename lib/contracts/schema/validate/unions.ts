@@ -36,12 +36,14 @@ export function anyOfCheck(
     let failures: Failures | undefined
     let isMatched = false
     if (candidates.length > 1) run.overlaps++
+    run.trials++
     for (let at = 0; at < candidates.length && !isMatched; at++) {
       const branch = candidates[at] as Branch
       const failure = validate(branch.validator, value, run, parent, key)
       if (failure === undefined) isMatched = true
       else (failures ??= [])[branch.index] = failure
     }
+    run.trials--
     if (candidates.length > 1) run.overlaps--
     return isMatched ? undefined : union.explain(value, run, failures ?? [], NO_ANY_OF)
   }
@@ -58,10 +60,12 @@ export function oneOfCheck(
     const candidates = union.candidatesFor(value, run)
     const failures: Failures = []
     if (candidates.length > 1) run.overlaps++
+    run.trials++
     for (let at = 0; at < candidates.length; at++) {
       const branch = candidates[at] as Branch
       failures[branch.index] = validate(branch.validator, value, run, parent, key)
     }
+    run.trials--
     if (candidates.length > 1) run.overlaps--
     return union.judgeOneOf(value, run, candidates, failures)
   }
@@ -110,27 +114,51 @@ class Union {
     })
   }
 
-  /** Joins what each branch finds wrong. The branch that the value was likeliest meant for is first. */
+  /**
+   * Joins what each branch finds wrong. For an object or an array, the branch that it was likeliest
+   * meant for is first, so that the wrong value is named before the levels around it.
+   */
   explain(value: unknown, run: Run, failures: Failures, summary: Failure): Failure {
-    const ranked: Array<{ failure: Failure; rank: number }> = []
+    const ranked: RankedFailure[] = []
     run.overlaps++
+    run.trials++
     for (const branch of this.#branches) {
-      const tried = failures[branch.index]
-      const tag = isObject(value) && tried === undefined ? wrongTag(branch, value, run) : undefined
-      const failure = tried ?? tag ?? validate(branch.validator, value, run)
-      if (failure === undefined) continue
-      const untriedRank = tag === undefined ? -2 : -1
-      const rank = tried === undefined ? untriedRank : tried.depth
-      ranked.push({ failure: nested(failure, branch.schemaPath), rank })
+      const found = rankFailure(branch, failures[branch.index], value, run)
+      if (found === undefined) continue
+      ranked.push({ failure: nested(found.failure, branch.schemaPath), rank: found.rank })
     }
+    run.trials--
     run.overlaps--
-    const inOrder = ranked.sort((a, b) => b.rank - a.rank).map(({ failure }) => failure)
-    return [...inOrder, summary].reduce(join)
+    if (typeof value === 'object' && value !== null) ranked.sort((a, b) => b.rank - a.rank)
+    return [...ranked.map(({ failure }) => failure), summary].reduce(join)
   }
 
   #strict(schema: ResolvedSchema): Validator {
     return this.#tools.validatorOf(schema, 'none')
   }
+}
+
+interface RankedFailure {
+  readonly failure: Failure
+  /** How far the value got in the branch: to its type, to its tag, or some levels below. */
+  readonly rank: number
+}
+
+const WRONG_TYPE_RANK = -2
+const WRONG_TAG_RANK = -1
+
+/** `tried` is the branch's failure if it has been validated already. */
+function rankFailure(
+  branch: Branch,
+  tried: Failure | undefined,
+  value: unknown,
+  run: Run
+): RankedFailure | undefined {
+  if (tried !== undefined) return { failure: tried, rank: tried.depth }
+  const tagFailure = isObject(value) ? wrongTag(branch, value, run) : undefined
+  if (tagFailure !== undefined) return { failure: tagFailure, rank: WRONG_TAG_RANK }
+  const failure = validate(branch.validator, value, run)
+  return failure && { failure, rank: WRONG_TYPE_RANK }
 }
 
 function wrongTag(branch: Branch, object: Record<string, unknown>, run: Run): Failure | undefined {

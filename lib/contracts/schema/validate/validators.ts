@@ -1,10 +1,11 @@
 import type { Ajv } from 'ajv'
 import type { Direction } from '../../contract.js'
-import { memoize } from '../graph.js'
+import { deepestFirst, memoize } from '../graph.js'
 import { isLeaf, isObject } from '../json-schema.js'
 import {
   ABSENT_FIELDS,
   defaultOf,
+  directPartsOf,
   isReadOnly,
   isWriteOnly,
   partsOf,
@@ -13,6 +14,7 @@ import {
 import type { ResolvedObject, ResolvedSchema } from '../resolved.js'
 import { arrayChecks } from './arrays.js'
 import { ifCheck, notCheck } from './conditions.js'
+import { createDefaultsTest, defaultsCheck, withDefaults } from './defaults.js'
 import { broken } from './failure.js'
 import { customKeywordsCheck } from './keywords.js'
 import * as objects from './objects.js'
@@ -34,7 +36,7 @@ const NEVER = new Validator(() => ({
   passes: 0
 }))
 
-/** Compiles the validators of one API's inputs or outputs, each schema once. None changes a value. */
+/** Compiles the validators of one API's inputs or outputs, each schema once. */
 export class Validators implements CompileTools {
   readonly countsDefaults: boolean
   readonly #direction: Direction
@@ -44,6 +46,7 @@ export class Validators implements CompileTools {
     (schema: ResolvedObject) => new Validator(() => this.#compile(schema, NO_NAMES))
   )
 
+  /** The list lets `memoize` remember that there is no check. */
   readonly #propertiesChecksOf = memoize((properties: Record<string, ResolvedSchema>) => [
     objects.propertiesCheck(properties, this)
   ])
@@ -52,6 +55,9 @@ export class Validators implements CompileTools {
     const check = customKeywordsCheck(schema, this.ajv)
     return check === undefined ? [] : [check]
   })
+
+  /** Whether a schema has to be validated with its defaults filled in. */
+  readonly dependsOnDefaults = createDefaultsTest(() => this.ajv)
 
   constructor(direction: Direction, getAjv: () => Ajv) {
     this.countsDefaults = direction === 'input'
@@ -66,9 +72,20 @@ export class Validators implements CompileTools {
   /** `outer` is what the schemas around this one have excused for the same object. */
   validatorOf(schema: ResolvedSchema, outer: Excused = NO_NAMES): Validator {
     if (!isObject(schema)) return schema === false ? NEVER : ALWAYS
-    if (isLeaf(schema) && schema.required === undefined) return this.#leafValidatorOf(schema)
-    const excused = outer === 'none' ? outer : new Set([...outer, ...this.#excusedBy(schema)])
-    const key = excused === 'none' ? excused : JSON.stringify([...excused].sort())
+    if (isPlainLeaf(schema)) return this.#leafValidatorOf(schema)
+    return this.#validatorWith(schema, this.#excusedIn(schema, outer))
+  }
+
+  #excusedIn(schema: ResolvedObject, outer: Excused): Excused {
+    if (outer === 'none') return outer
+    const own = this.#excusedBy(schema).filter((name) => !outer.has(name))
+    return own.length === 0 ? outer : new Set([...outer, ...own])
+  }
+
+  /** `excused` covers the schema's own fields already. */
+  #validatorWith(schema: ResolvedSchema, excused: Excused): Validator {
+    if (!isObject(schema) || isPlainLeaf(schema)) return this.validatorOf(schema)
+    const key = excused === 'none' ? excused : keyOfNames(excused)
     const validators = this.#validatorsOf(schema)
     const validator = validators.get(key) ?? new Validator(() => this.#compile(schema, excused))
     validators.set(key, validator)
@@ -98,7 +115,14 @@ export class Validators implements CompileTools {
   /** The checks of `$ref` and `allOf` are joined to the schema's own, which saves calls and stack. */
   #compile(schema: ResolvedObject, excused: Excused): Checklist {
     const checklistOf = (part: ResolvedSchema): Checklist =>
-      this.validatorOf(part, excused).compile()
+      this.#validatorWith(part, excused).compile()
+    const uncompiledPartsOf = (part: ResolvedObject): ResolvedObject[] =>
+      directPartsOf(part).filter((one) => this.#validatorWith(one, excused).checklist === undefined)
+    // From the far end of a chain of references, so that it is not followed by recursion.
+    for (const part of deepestFirst(schema, uncompiledPartsOf)) {
+      if (part !== schema) checklistOf(part)
+    }
+
     const referred = schema.$ref === undefined ? [] : [checklistOf(schema.$ref.schema)]
     const intersected = (schema.allOf ?? []).map(checklistOf)
     const custom = this.customChecksOf(schema)
@@ -140,6 +164,7 @@ export class Validators implements CompileTools {
 
   #objectChecks(schema: ResolvedObject, excused: Excused): Array<Check | undefined> {
     return [
+      this.countsDefaults ? defaultsCheck(schema) : undefined,
       objects.propertyCountCheck(schema, this),
       objects.requiredCheck(schema, excused),
       objects.propertyNamesCheck(schema, this),
@@ -151,6 +176,13 @@ export class Validators implements CompileTools {
     ]
   }
 }
+
+/** Such a schema has one validator, whichever fields are excused. */
+function isPlainLeaf(schema: ResolvedObject): boolean {
+  return isLeaf(schema) && schema.required === undefined
+}
+
+const keyOfNames = memoize((names: ReadonlySet<string>) => JSON.stringify([...names].sort()))
 
 /** These read a value once more. A union keeps track of its own branches. */
 const ONE_PASS = ['anyOf', 'oneOf', 'not', 'contains', 'items']
@@ -167,7 +199,8 @@ function ownPasses(schema: ResolvedObject): number {
 function refinementChecks(schema: ResolvedObject): Check[] {
   return (schema[REFINEMENTS] ?? []).map((refinement) => {
     const check: Check = (sent) => {
-      const value = objects.withDefaults(sent, schema)
+      if (sent === null && schema.nullable === true) return undefined
+      const value = withDefaults(sent, schema)
       return refinement.check(value) ? undefined : broken('refine', refinement.error(value))
     }
     check.needsValidValue = true
