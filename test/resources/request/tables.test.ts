@@ -28,7 +28,7 @@ const repositories = defineRepositories()({
     columns: ['published', 'big', 'posted'],
     types: { published: 'boolean', big: 'bigint', posted: 'timestamp' },
     relations: { comments: { hasMany: 'comment', foreignKey: 'post_id' } },
-    computed: { stars: { sum: 'comments.stars' } }
+    computed: { stars: { sum: 'comments.stars' }, best: { max: 'comments.stars' } }
   }
 })
 
@@ -118,6 +118,20 @@ eachDatabase(t, async (t, database) => {
     t.strictSame(await statuses({ totalRows: 20 }), [422, 422, 200])
     t.strictSame(await statuses({ totalRows: 5 }), [422, 422, 422])
     t.strictSame(await statuses({ totalRows: 5, rows: 1000 }), [200, 200, 200])
+  })
+
+  await t.test('limits.totalRows holds for a page that reads values and then nulls', async (t) => {
+    async function statusOfSecondPage(totalRows) {
+      const { page, get } = await serveResource(
+        t,
+        { repository: repositories.post, database: () => db, paging: 'cursor' },
+        { sorters: { best: 'best' }, globalInclusions: ['comments'], limits: { totalRows } }
+      )
+      const { meta } = await page('order_by=-best&count=1')
+      return (await get(`/v1/rows?order_by=-best&cursor=${meta.next_cursor}`)).statusCode
+    }
+    // That page has post 1 with its two comments, and post 2, which has no best comment.
+    t.strictSame([await statusOfSecondPage(4), await statusOfSecondPage(3)], [200, 422])
   })
 
   if (database.dialect !== 'postgres') return

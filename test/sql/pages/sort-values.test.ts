@@ -2,7 +2,7 @@ import t from 'tap'
 import { createHash } from 'node:crypto'
 import { deflateRawSync, crc32 } from 'node:zlib'
 import { ParseJSONResultsPlugin, sql } from 'kysely'
-import { defineRepositories } from '../../../lib/resources/index.js'
+import { defineRepositories, filtersFor } from '../../../lib/resources/index.js'
 import { idsOf, serveResource } from '../../support/blog.js'
 import { eachDatabase, EVERY_DRIVER } from '../../support/databases.js'
 
@@ -40,7 +40,8 @@ eachDatabase(
 
     function serve(t, database = db, repository = note) {
       const options = { repository, database: () => database, paging: 'cursor' }
-      return serveResource(t, options, { sorters: { value: 'value' } })
+      const item = filtersFor(repository).exact('id', { type: 'integer' })
+      return serveResource(t, options, { sorters: { value: 'value' }, item })
     }
 
     async function assertWalks(t, expected, database = db, repository = note) {
