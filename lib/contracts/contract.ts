@@ -36,6 +36,8 @@ export class Contract implements TokenCore {
   /** False for an input with `defaults: false`. */
   readonly fillsDefaults: boolean
   readonly definitions: Definitions<Definition>
+  /** The steps of settings are the package's own, and those of a resource get its rows and pages. */
+  declaredBy: 'app' | 'settings' | 'resource' = 'app'
   provide?: (version: Version, request: unknown) => unknown
   /**
    * Parses or renders in the copy of the package that declared the contract. The command has a

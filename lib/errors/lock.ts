@@ -25,6 +25,10 @@ export const AppNotLoaded = createError<[string, string]>(
   'LNK_APP_NOT_LOADED',
   'Cannot load %s: %s'
 )
+export const CommandFailed = createError<[string, string]>(
+  'LNK_COMMAND_FAILED',
+  '%s was loaded, but %s'
+)
 export const WrongCall = createError<[string]>('LNK_WRONG_CALL', '%s')
 export const BaseNotRead = createError<[string, string, string]>(
   'LNK_BASE_NOT_READ',

@@ -1,7 +1,8 @@
 import type { Contract, Example } from '../contracts/contract.js'
 import { parse, render, type Conversion } from '../contracts/convert.js'
 import { schemaOf } from '../contracts/handle.js'
-import type { Runtime } from '../http/runtime.js'
+import { isObject, setField } from '../contracts/schema/json-schema.js'
+import type { Route, Runtime } from '../http/runtime.js'
 import type { Version } from '../versions/versions.js'
 import type { RouteView } from './route-view.js'
 
@@ -17,10 +18,7 @@ export function examplesIn(
   const { compiler } = runtime.api
   const known = new Map<Contract, ReturnType<Examples>>()
 
-  // A contract does not know its scope, so it gets the shared schemas of any route.
-  function shared(id: string): unknown {
-    return views.map((view) => view.route.shared(id)).find((schema) => schema !== undefined)
-  }
+  const shared = sharedByAny(views.map(({ route }) => route))
 
   return (contract) => {
     if (!known.has(contract)) {
@@ -32,6 +30,12 @@ export function examplesIn(
     }
     return known.get(contract)
   }
+}
+
+/** A contract does not know its scope, so it gets the shared schemas of any route. */
+export function sharedByAny(routes: readonly Route[]): Route['shared'] {
+  const lookups = [...new Set(routes.map(({ shared }) => shared))]
+  return (id) => lookups.map((shared) => shared(id)).find((schema) => schema !== undefined)
 }
 
 function wireExamples(contract: Contract, conversion: Conversion): ReturnType<Examples> {
@@ -49,7 +53,7 @@ function wireValueOf(contract: Contract, example: Example, conversion: Conversio
   const { version } = conversion
   if (example.sent.has(version)) return example.sent.get(version)
   try {
-    if (contract.direction === 'output') return render(conversion, example.model)
+    if (contract.direction === 'output') return render(conversion, copyModel(example.model))
     // A version without a definition of its own is sent what the version that it follows is.
     const inherited = example.sent.get(contract.definitions.get(version).version)
     if (inherited !== undefined) parse(conversion, inherited)
@@ -59,4 +63,21 @@ function wireValueOf(contract: Contract, example: Example, conversion: Conversio
     // `laniakea check` to report.
     return undefined
   }
+}
+
+/**
+ * Copies the arrays and plain objects of an example's model. A step may change what it is given,
+ * and the next version must get the model as it was declared.
+ */
+export function copyModel(model: unknown, copies = new Map<unknown, object>()): unknown {
+  const isPlain = isObject(model) && Object.getPrototypeOf(model) === Object.prototype
+  if (!isPlain && !Array.isArray(model)) return model
+  // A model may refer to itself.
+  const known = copies.get(model)
+  if (known !== undefined) return known
+
+  const copy = Array.isArray(model) ? [] : {}
+  copies.set(model, copy)
+  for (const [key, member] of Object.entries(model)) setField(copy, key, copyModel(member, copies))
+  return copy
 }

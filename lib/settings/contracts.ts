@@ -24,6 +24,9 @@ export function createContracts(
   const input = api.input<Values>(`${name}Patch`)
   const inputContract = findContract(input) as Contract
   const output = api.output<Values>(name)
+  for (const contract of [inputContract, findContract(output) as Contract]) {
+    contract.declaredBy = 'settings'
+  }
   // Versions with one layout share its schemas, so that these are compiled once.
   const schemasByLayout = new Map<Layout, { payload: TSchema; reply: TSchema }>()
   for (const [version, layout] of layouts) {

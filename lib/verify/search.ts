@@ -1,21 +1,15 @@
-import fc from 'fast-check'
-import type { Definition } from '../contracts/contract.js'
+import * as fc from 'fast-check'
 import type { SchemaObject } from '../contracts/schema/json-schema.js'
 import { printExactly } from '../lock/compare/mismatches.js'
 import { messageOf } from '../lock/snapshot/examples.js'
+import { pastLimitsOf } from './generate/limits.js'
 import { arbitraryOf } from './generate/values.js'
-import type { StepFailure, StepName, VerifyOptions } from './report.js'
+import type { VerifyOptions } from './report.js'
+import type { Results } from './results.js'
 import { simplify } from './simplify.js'
 import type { Failure, Outcome } from './steps.js'
-import type { Trial, Untried } from './trial.js'
+import type { Trial } from './trial.js'
 import { createValidator } from './validate.js'
-
-/** What is known so far about the steps of one contract. */
-export interface Results {
-  readonly tried: Set<Definition>
-  readonly failures: Map<Definition, Omit<StepFailure, keyof StepName>>
-  readonly untried: Untried
-}
 
 /** Looks for values on which a trial's steps fail, and records the smallest for each step. */
 export function search(trial: Trial, options: VerifyOptions, results: Results): void {
@@ -33,10 +27,7 @@ export function search(trial: Trial, options: VerifyOptions, results: Results): 
   } catch (error) {
     reason = `no value of ${trial.source} could be made (${messageOf(error)})`
   }
-  for (const { definition } of trial.steps) {
-    const isExplained = results.tried.has(definition) || results.untried.has(definition)
-    if (!isExplained) results.untried.set(definition, { reason, isPartial: false })
-  }
+  for (const { name } of trial.steps) results.skip(name, reason)
 }
 
 function searchSchema(
@@ -49,7 +40,14 @@ function searchSchema(
     const validate = createValidator(trial.subject, part)
     return (value) => validate(value) === undefined
   }
-  const arbitrary = arbitraryOf(schema, createTest)
+  function onFieldLeftOut(field: string): void {
+    const reason = `no value could be made for the field ${field}. Give its schema examples`
+    for (const { name } of trial.steps) results.addGap(name, reason)
+  }
+
+  const targets = trial.steps.flatMap(({ target }) => target ?? [])
+  const pastLimits = pastLimitsOf(targets.map((target) => target.schema))
+  const arbitrary = arbitraryOf(schema, createTest, { pastLimits, onFieldLeftOut })
   if (arbitrary === undefined) return
 
   const isValid = createTest(schema)
@@ -71,7 +69,7 @@ function searchSchema(
     let smallestFailure = outcome
     const smallest = simplify(found[0], (simpler) => {
       const other = attempt(simpler)
-      const failsToo = other.kind === 'failed' && other.definition === outcome.definition
+      const failsToo = other.kind === 'failed' && other.step === outcome.step
       if (failsToo) smallestFailure = other
       return failsToo
     })
@@ -79,22 +77,22 @@ function searchSchema(
   }
 }
 
-function record(outcome: Outcome, { tried, untried }: Results): void {
+function record(outcome: Outcome, results: Results): void {
   if (outcome.kind === 'unknown') {
-    untried.set(outcome.definition, { reason: outcome.reason, isPartial: true })
+    results.addGap(outcome.step, outcome.reason)
   } else if (outcome.kind !== 'invalid') {
-    for (const definition of outcome.ran) tried.add(definition)
+    for (const step of outcome.ran) results.tried.add(step)
   }
 }
 
 function isNewFailure(outcome: Outcome, { failures }: Results): outcome is Failure {
-  return outcome.kind === 'failed' && !failures.has(outcome.definition)
+  return outcome.kind === 'failed' && !failures.has(outcome.step)
 }
 
 function fail(trial: Trial, failure: Failure, value: unknown, { failures }: Results): void {
   const { subject, source } = trial
-  const { definition, problem } = failure
-  failures.set(definition, { version: subject.version.name, value, source, problem })
+  const { step, problem } = failure
+  failures.set(step, { version: subject.version.name, value, source, problem })
 }
 
 /** A model need not be JSON, and the report must be. */

@@ -3,10 +3,15 @@
 import type { Contract } from '../contracts/contract.js'
 import type { Bundle } from '../contracts/schema/bundle.js'
 import { isObject } from '../contracts/schema/json-schema.js'
+import { copyModel } from '../openapi/examples.js'
 
 const MARKER_KEY = '(model of)'
 
-const standIns = new WeakSet<object>()
+/** For each stand-in, what to call when it is looked into. */
+const standIns = new WeakMap<object, () => void>()
+
+/** What a validator sees in place of a stand-in. */
+export const STAND_IN_AS_JSON = { [MARKER_KEY]: true }
 
 /** Takes the place of a nested model in a generated value. */
 export function markerOf(key: string): object {
@@ -15,6 +20,11 @@ export function markerOf(key: string): object {
 
 export function isStandIn(value: unknown): boolean {
   return typeof value === 'object' && value !== null && standIns.has(value)
+}
+
+/** For a value that a schema has refused. If it is a stand-in, the real model might have passed. */
+export function reportIfStandIn(value: unknown): void {
+  standIns.get(value as object)?.()
 }
 
 /** Copies a generated value, with an example's model or a stand-in for each marker. */
@@ -32,12 +42,12 @@ export function withModels(
     return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, copy(item)]))
   }
   const [example] = contract.examples.values()
-  return example === undefined ? createStandIn(() => onRead(contract)) : example.model
+  return example === undefined ? createStandIn(() => onRead(contract)) : copyModel(example.model)
 }
 
 function createStandIn(onRead: () => void): object {
   const standIn = watch({}, onRead, onRead)
-  standIns.add(standIn)
+  standIns.set(standIn, onRead)
   return standIn
 }
 

@@ -1,4 +1,3 @@
-import type { Definition } from '../contracts/contract.js'
 import type { SchemaObject } from '../contracts/schema/json-schema.js'
 import type { CheckedStep, Outcome } from './steps.js'
 import type { Subject } from './subject.js'
@@ -15,6 +14,3 @@ export interface Trial {
   readonly key: string
   attempt(value: unknown): Outcome
 }
-
-/** Why steps could not be tried. `isPartial` marks a reason that holds even if some values ran. */
-export type Untried = Map<Definition, { reason: string; isPartial: boolean }>

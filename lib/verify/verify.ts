@@ -1,12 +1,15 @@
 import type { FastifyInstance } from 'fastify'
-import type { Contract, Definition } from '../contracts/contract.js'
 import { requireApis } from '../lock/snapshot/apis.js'
 import { findContractUses, siteOf, tokenOf } from '../lock/snapshot/contracts.js'
-import { planTrials } from './plan.js'
-import type { StepName, VerifyOptions, VerifyReport } from './report.js'
-import { search, type Results } from './search.js'
-import { describeStep } from './steps.js'
+import { messageOf } from '../lock/snapshot/examples.js'
+import { planInputTrials } from './plan/inputs.js'
+import { planOutputTrials } from './plan/outputs.js'
+import type { VerifyOptions, VerifyReport } from './report.js'
+import { Results } from './results.js'
+import { search } from './search.js'
+import { nameOfStep } from './steps.js'
 import type { Subject } from './subject.js'
+import type { Trial } from './trial.js'
 
 /**
  * Tries each `map` and `migrate` of an app that is ready. `onProgress` is told of each contract
@@ -23,12 +26,14 @@ export async function verifyApp(
     const { compiler, contracts, versions } = runtime.api
     const uses = findContractUses(runtime)
     for (const contract of contracts) {
+      // The steps of settings are the package's own.
+      if (contract.declaredBy === 'settings') continue
       await onProgress(tokenOf(contract))
       const subjects = versions.live.flatMap((version): Subject[] => {
-        const site = siteOf(uses, contract, version)
+        const site = siteOf(runtime, uses, contract, version)
         return site === undefined ? [] : [{ compiler, contract, version, site }]
       })
-      addResults(report, id, contract, verifyContract(subjects, options))
+      addResults(report, id, tokenOf(contract), verifyContract(subjects, options))
     }
   }
   report.ok = report.failures.length === 0
@@ -36,10 +41,10 @@ export async function verifyApp(
 }
 
 function verifyContract(subjects: readonly Subject[], options: VerifyOptions): Results {
-  const results: Results = { tried: new Set(), failures: new Map(), untried: new Map() }
+  const results = new Results()
   const done = new Set<string>()
   for (const subject of subjects) {
-    for (const trial of planTrials(subject, results.untried)) {
+    for (const trial of planTrials(subject, results)) {
       // Versions that share a definition mostly share its trials.
       if (done.has(trial.key)) continue
       done.add(trial.key)
@@ -49,20 +54,26 @@ function verifyContract(subjects: readonly Subject[], options: VerifyOptions): R
   return results
 }
 
-function addResults(report: VerifyReport, api: string, contract: Contract, results: Results): void {
-  const nameOf = (definition: Definition): StepName => ({
-    api,
-    contract: tokenOf(contract),
-    step: describeStep(contract, definition)
-  })
-
-  report.tried += results.tried.size
-  for (const [definition, failure] of results.failures) {
-    report.failures.push({ ...nameOf(definition), ...failure })
+function planTrials(subject: Subject, results: Results): Trial[] {
+  const { contract, version } = subject
+  try {
+    const plan = contract.direction === 'input' ? planInputTrials : planOutputTrials
+    return plan(subject, results)
+  } catch (error) {
+    // Boot has not compiled a contract that no route uses. It must not stop the others' trials.
+    const reason = `its schema cannot be compiled (${messageOf(error)})`
+    const { chain } = contract.definitions.get(version)
+    for (const definition of chain) results.skip(nameOfStep(contract, definition), reason)
+    return []
   }
-  for (const [definition, { reason, isPartial }] of results.untried) {
-    const isCovered = results.tried.has(definition) && !isPartial
-    if (isCovered || results.failures.has(definition)) continue
-    report.untried.push({ ...nameOf(definition), reason })
+}
+
+function addResults(report: VerifyReport, api: string, contract: string, results: Results): void {
+  report.tried += results.tried.size
+  for (const [step, failure] of results.failures) {
+    report.failures.push({ api, contract, step, ...failure })
+  }
+  for (const [step, reason] of results.untried()) {
+    report.untried.push({ api, contract, step, reason })
   }
 }

@@ -105,3 +105,38 @@ t.test('TypeScript loads through the tsx of the project, and asks for it otherwi
     t.match(laniakea('check', name), { status: 0, stderr: /^$/ }, name)
   }
 })
+
+t.test('TypeScript routes load under @fastify/autoload', async (t) => {
+  link('@fastify/autoload')
+  mkdirSync(join(project, 'routes'))
+  write(
+    'routes/item.ts',
+    "export default async (app: any) => { app.get('/item', { version: true }, () => 1) }"
+  )
+  const app = `${ESM}import autoload from '@fastify/autoload'
+    export default Fastify()
+      .register(laniakea, { api: defineApi({ versions: ['v1'] }) })
+      .register(autoload, { dir: ${JSON.stringify(join(project, 'routes'))} })`
+  for (const name of ['autoload.ts', 'autoload.mts', 'autoload.mjs']) {
+    write(name, app)
+    t.match(laniakea('lock', name, '--lock', `${name}.json`), { status: 0 }, name)
+    t.match(readFileSync(join(project, `${name}.json`), 'utf8'), '/v1/item')
+  }
+})
+
+t.test('verify asks for fast-check, and then tries the steps of a CommonJS app', async (t) => {
+  write(
+    'steps.cjs',
+    `${CJS}const api = defineApi({ versions: ['v1', 'v2'] })
+    api.input('Weight')
+      .version('v2', { schema: { type: 'integer' } })
+      .version('v1', { schema: { type: 'number' }, migrate: (kilos) => kilos * 1000 })
+    module.exports = Fastify().register(laniakea, { api })`
+  )
+  t.match(laniakea('verify', 'steps.cjs'), {
+    status: 2,
+    stderr: /npm install --save-dev fast-check/
+  })
+  link('fast-check')
+  t.match(laniakea('verify', 'steps.cjs'), { status: 1, stdout: /must be integer, but is 0.1/ })
+})

@@ -34,6 +34,7 @@ t.test('an app that uses nothing new writes the same lock as before', async (t) 
 
 t.test('an old lock passes without a warning where a document was corrected', async (t) => {
   t.same(await notableChanges('varied-corrected', { corrected: true }), [])
+  t.same(await notableChanges('varied-rare', { rare: true }), [])
 })
 
 t.test('an old lock holds a reply in short form to its fields', async (t) => {

@@ -31,18 +31,42 @@ const NULLABLE_ENUMS = object({
   states: { type: 'array', items: { ...integer, enum: [1, 2], nullable: true } }
 })
 
+const LOST = { ...text, enum: ['lost'], nullable: true }
+
+/** Corrected schemas in places where only a change as such can be seen. */
+const RARE = {
+  conditions: object(
+    {
+      either: { oneOf: [LOST, { ...LOST, enum: ['found'] }] },
+      list: { type: 'array', contains: LOST }
+    },
+    { if: object({ state: LOST }), then: { required: ['list'] } }
+  ),
+  described: { description: 'Fine.', total: integer },
+  headers: { id: integer, headers: object({ name: text }) },
+  dependencies: { id: integer, dependencies: { type: 'array', items: text } }
+}
+
 const SHORT_FORMS = {
   plain: { total: integer, note: { ...text, nullable: true } },
   prose: { title: text, description: text },
   keywords: { title: text, items: { type: 'array', items: text } },
-  nested: { id: integer, money: { $ref: 'Money#' }, tags: Type.Union([Type.Literal('a'), Type.Literal('b')]) }
+  nested: {
+    id: integer,
+    money: { $ref: 'Money#' },
+    tags: Type.Union([Type.Literal('a'), Type.Literal('b')])
+  }
 }
 
 /**
- * The app of fixtures/varied-*.json, built with the given release of the package. `corrected` adds
- * the routes whose documents have changed since release 0.1.
+ * The app of fixtures/varied-*.json, built with the given release of the package. `corrected` and
+ * `rare` give routes whose documents have changed since release 0.1.
  */
-export async function createVaried({ laniakea, defineApi }, sql, { corrected = false, change = {} } = {}) {
+export async function createVaried(
+  { laniakea, defineApi },
+  sql,
+  { corrected = false, rare = false, change = {} } = {}
+) {
   const api = defineApi({ versions: ['v1'], default: 'v1' })
   const app = Fastify()
   app.addSchema({ $id: 'Money', ...object({ cents: integer }) })
@@ -50,9 +74,19 @@ export async function createVaried({ laniakea, defineApi }, sql, { corrected = f
   const route = (method, url, schema) =>
     app.route({ method, url, version: true, schema, handler: async () => ({}) })
 
+  if (rare) {
+    route('POST', '/conditions', { body: RARE.conditions })
+    for (const [name, reply] of Object.entries(RARE))
+      route('GET', `/${name}`, { response: { 200: reply } })
+    return app
+  }
   if (corrected) {
     const querystring = NULLABLE_ENUMS
-    route('POST', '/enums', { querystring, body: NULLABLE_ENUMS, response: { 200: NULLABLE_ENUMS } })
+    route('POST', '/enums', {
+      querystring,
+      body: NULLABLE_ENUMS,
+      response: { 200: NULLABLE_ENUMS }
+    })
     for (const [name, reply] of Object.entries({ ...SHORT_FORMS, ...change })) {
       route('GET', `/${name}`, { response: { 200: reply, 404: { reason: text } } })
     }

@@ -1,6 +1,7 @@
 import t from 'tap'
 import { Type } from '@sinclair/typebox'
 import { z } from 'zod'
+import { defineSettings, setting } from '../../lib/settings/index.js'
 import { untriedIn, verify } from './apps.js'
 
 const Grams = Type.Object({ grams: Type.Integer() })
@@ -129,4 +130,94 @@ t.test('the steps that cannot be tried are named', async (t) => {
     'input Own, map of v1: it needs a request',
     'input Sku, map of v1: no value of the schema of v1 could be made that gets to it'
   ])
+})
+
+const migration =
+  (older, newer, migrate = (value) => value) =>
+  (api) =>
+    api.input('Thing').version('v2', { schema: newer }).version('v1', { schema: older, migrate })
+
+t.test('a limit that only the next schema has is tried', async (t) => {
+  const Item = Type.Object({ id: Type.Integer() })
+  for (const [older, newer, problem] of [
+    [Type.String(), Type.String({ maxLength: 255 }), /more than 255 characters/],
+    [Type.String({ format: 'email' }), Type.String({ maxLength: 50 }), /more than 50 characters/],
+    [Type.Array(Item), Type.Array(Item, { maxItems: 10 }), /more than 10 items/],
+    [Type.Integer(), Type.Integer({ maximum: 2 ** 31 - 1 }), /but is 2147483648/],
+    [{ type: 'object' }, Type.Record(Type.String(), Type.String()), /must be string/]
+  ]) {
+    t.match((await verify(migration(older, newer))).failures, [{ problem }])
+  }
+})
+
+t.test('all fields are tried at their largest at once', async (t) => {
+  const line = Type.String({ maxLength: 50 })
+  const older = Type.Object({ a: line, b: line, c: line, d: line })
+  const join = (lines) => Object.values(lines).join(' ')
+  const { failures } = await verify(migration(older, Type.String({ maxLength: 202 }), join))
+  t.match(failures, [{ problem: /more than 202 characters/ }])
+})
+
+t.test("a result is held to the next schema's refinements, and past its transforms", async (t) => {
+  const range = z.object({ from: z.int(), to: z.int() })
+  const ordered = range.refine(({ from, to }) => from <= to, 'is backwards')
+  t.match((await verify(migration(range, ordered))).failures, [{ problem: /is backwards/ }])
+
+  const older = z.object({ kilos: z.int(), day: z.iso.date() })
+  const newer = z.object({ grams: z.int(), day: z.iso.date().transform((day) => new Date(day)) })
+  const times = (factor) => (v1) => ({ grams: v1.kilos * factor, day: new Date(v1.day) })
+  t.match(await verify(migration(older, newer, times(1000))), { ok: true, untried: { length: 0 } })
+  t.match((await verify(migration(older, newer, times(0.5)))).failures, [{ problem: /grams/ }])
+})
+
+t.test('a result is held to a nested input that has no step', async (t) => {
+  const { failures } = await verify((api) => {
+    const Weight = api.input('Weight').version('v1', { schema: Grams })
+    const migrate = ({ kilos }) => ({ weight: { grams: kilos * 1000 } })
+    migration(Kilos, Type.Object({ weight: Weight }), migrate)(api)
+  })
+  t.match(failures, [{ problem: /weight.grams must be integer/ }])
+})
+
+t.test('a step that gives a promise fails', async (t) => {
+  const { failures } = await verify(migration(Kilos, Type.Object({}), () => Promise.resolve({})))
+  t.match(failures, [{ problem: /gives a promise/ }])
+})
+
+t.test('a format of the app is tried on examples, and named if it has none', async (t) => {
+  const sku = Type.String({ format: 'sku' })
+  const report = await verify(
+    (api) => {
+      const line = (name, schema) =>
+        api.input(name).version('v1', { schema: Type.Object({ sku: schema }), map: String })
+      line('Listed', sku).example('lamp', 'a lamp', { v1: { sku: 'SKU-123456789' } })
+      line('Described', { ...sku, examples: ['SKU-123456789'] })
+      line('Optional', Type.Optional(sku))
+    },
+    { ajv: (ajv) => ajv.addFormat('sku', /^SKU-\d{9}$/) }
+  )
+  t.equal(report.tried, 3)
+  t.match(untriedIn(report), { length: 1, 0: /^input Optional.* for the field sku/ })
+})
+
+t.test('an input that no route uses is tried, or named if it cannot be compiled', async (t) => {
+  const report = await verify((api, app) => {
+    app.addSchema({ $id: 'Kilos', type: 'number' })
+    app.get('/ping', { version: true }, async () => 'pong')
+    api.input('Lost').version('v1', { schema: Type.Ref('Nowhere'), map: String })
+    migration(Type.Ref('Kilos'), Type.Integer())(api)
+  })
+  t.match(report.failures, [{ contract: 'input Thing' }])
+  t.match(untriedIn(report), [/^input Lost, map of v1: its schema cannot be compiled/])
+})
+
+t.test("the steps of settings are the package's own, and are left out", async (t) => {
+  const report = await verify((api) =>
+    defineSettings(
+      'Own',
+      { size: setting.integer({ default: 1, maximum: 4, fromString: true }) },
+      { api }
+    )
+  )
+  t.strictSame(report, { ok: true, seed: 1, tried: 0, failures: [], untried: [] })
 })

@@ -1,5 +1,6 @@
 import t from 'tap'
 import { Type } from '@sinclair/typebox'
+import { defineRepositories, defineResource } from '../../lib/resources/index.js'
 import { untriedIn, verify } from './apps.js'
 
 const Kilos = Type.Object({ kilos: Type.Number({ minimum: 0, maximum: 50 }) })
@@ -111,4 +112,85 @@ t.test('a step that acts on the version is tried in each', async (t) => {
       })
   )
   t.match(failures, [{ version: 'v2', problem: /required property 'grams'/ }])
+})
+
+t.test('a model may hold a Date where its schema has text', async (t) => {
+  const event = (api) =>
+    api
+      .output('Event')
+      .version('v2', { schema: Type.Object({ at: Type.String({ format: 'date-time' }) }) })
+      .version('v1', { schema: Type.Integer(), map: ({ at }) => at.getTime() })
+
+  const guessed = await verify(event)
+  t.same(guessed.failures, [])
+  t.match(untriedIn(guessed), [/whose getTime\(\) it calls/])
+  const known = await verify((api) => event(api).example('launch', { at: new Date(0) }))
+  t.strictSame(known, { ok: true, seed: 1, tried: 1, failures: [], untried: [] })
+})
+
+t.test('a model may be changed by its step, refer to itself, or have getters', async (t) => {
+  class Parcel {
+    get grams() {
+      return 5
+    }
+  }
+  const circular = { grams: 5 }
+  circular.self = circular
+  function moveToGrams(parcel, _context) {
+    parcel.grams = parcel.kilos.valueOf() * 1000
+    delete parcel.kilos
+    return parcel
+  }
+  const report = await verify((api) => {
+    api
+      .output('Moved')
+      .version('v1', { schema: Grams, map: moveToGrams })
+      .example('a', { kilos: 1 })
+    api
+      .output('Passed')
+      .version('v1', { schema: Grams, map: (parcel) => parcel })
+      .example('instance', new Parcel())
+      .example('circular', circular)
+  })
+  t.strictSame(report, { ok: true, seed: 1, tried: 2, failures: [], untried: [] })
+})
+
+t.test("a header's map is tried against the header's schema", async (t) => {
+  const header = (map) => ({ schema: Type.Integer(), map })
+  const headers = { 'x-grams': header(({ kilos }) => kilos * 1000), 'x-none': header(() => {}) }
+  const report = await verify((api) =>
+    api.output('Parcel').version('v1', { schema: Kilos, headers })
+  )
+  t.match(report, { tried: 2, failures: { length: 1, 0: { step: 'header x-grams of v1' } } })
+})
+
+t.test('a nested model that is missing fails, and one that is inlined is not known', async (t) => {
+  function post(newer, older) {
+    return verify((api) => {
+      const Weight = api.output('Weight').version('v1', { schema: Grams })
+      api
+        .output('Post')
+        .version('v2', { schema: Type.Object({ weight: newer(Weight) }) })
+        .version('v1', { schema: Type.Object({ weight: older(Weight) }), migrate: (post) => post })
+    })
+  }
+  const asItIs = (Weight) => Weight
+  const missing = await post((Weight) => Type.Union([Weight, Type.Null()]), asItIs)
+  t.match(missing.failures, [{ problem: /weight must be object, but is null/ }])
+
+  const inlined = await post(asItIs, () => Grams)
+  t.same(inlined.failures, [])
+  t.match(untriedIn(inlined), [/the model of Weight, which has no example/])
+})
+
+t.test("an envelope is not tried on the page of another version's paging", async (t) => {
+  const report = await verify((api) => {
+    const { track } = defineRepositories()({ track: { key: 'id' } })
+    const envelope = { schema: Type.Integer(), map: (page) => page.meta.total }
+    defineResource(api, 'Tracks', { repository: track, output: Grams, database: () => undefined })
+      .version('v1', { paging: 'offset', envelope })
+      .version('v2', { paging: 'cursor' })
+  })
+  t.same(report.failures, [])
+  t.match(untriedIn(report), [/^output TracksPage, map of v1/])
 })

@@ -8,6 +8,9 @@ import { importModule, needsTsx } from './typescript.js'
 const [job] = (await once(process, 'message')) as [Job]
 process.on('disconnect', () => process.exit())
 
+/** What is being done with the app, once it has loaded. */
+let activity: string | undefined
+
 const crash = new Promise<never>((_resolve, reject) => process.on('uncaughtException', reject))
 const answer = await Promise.race([work(), crash]).catch(explain)
 process.channel?.ref()
@@ -21,10 +24,14 @@ async function work(): Promise<Answer> {
   const app = await findApp(() => importModule(job.file, job.hasTsx))
   process.channel?.ref()
 
-  const onProgress = (activity: string): Promise<void> => send({ activity })
   await onProgress('describing its versions and running their examples')
   // The job's options are those of its task: see runInApp.
   return { result: await TASKS[job.task](app, job.options as never, onProgress) }
+}
+
+function onProgress(next: string): Promise<void> {
+  activity = next
+  return send({ activity })
 }
 
 function send(laniakea: Message['laniakea']): Promise<void> {
@@ -33,10 +40,14 @@ function send(laniakea: Message['laniakea']): Promise<void> {
 
 function explain(error: unknown): Answer {
   const { code, message } = Object(error) as NodeJS.ErrnoException
+  const isOurs = String(code).startsWith('LNK_')
+  if (activity !== undefined && !isOurs) {
+    return { failure: `the command failed while ${activity}: ${inspect(error)}`, wasLoaded: true }
+  }
   if (!job.hasTsx && needsTsx(job.file, error)) {
     const advice =
       'Node cannot run all TypeScript by itself. Install tsx in your project (npm install --save-dev tsx), or name the compiled JavaScript'
     return { failure: `${message}\n${advice}`, needsTsx: true }
   }
-  return { failure: String(code).startsWith('LNK_') ? message : inspect(error) }
+  return { failure: isOurs ? message : inspect(error) }
 }

@@ -2,7 +2,7 @@ import { fork, type ChildProcess } from 'node:child_process'
 import { statSync } from 'node:fs'
 import { extname, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { AppNotLoaded } from '../../errors/lock.js'
+import { AppNotLoaded, CommandFailed } from '../../errors/lock.js'
 import type { Lock } from '../../lock/file/format.js'
 import type { ApiSnapshot } from '../../lock/snapshot/types.js'
 import type { Writer } from '../terminal.js'
@@ -49,8 +49,9 @@ export async function runInApp<Name extends TaskName>(
   let answer = await attempt(isTypeScript(file) ? tsx : undefined)
   // A JavaScript module may turn out to load TypeScript, as with @fastify/autoload.
   if ('failure' in answer && answer.needsTsx && tsx !== undefined) answer = await attempt(tsx)
-  if ('failure' in answer) throw new AppNotLoaded(app, answer.failure)
-  return answer.result as TaskResult<Name>
+  if (!('failure' in answer)) return answer.result as TaskResult<Name>
+  if (answer.wasLoaded) throw new CommandFailed(app, answer.failure)
+  throw new AppNotLoaded(app, answer.failure)
 }
 
 function assertIsFile(app: string, file: string): void {
@@ -95,7 +96,7 @@ async function awaitAnswer(child: ChildProcess, timeout: number, log: Writer): P
       activity === undefined
         ? `it gave no ready app within ${timeout} s. Export the app, or allow it more time with --timeout`
         : `it spent more than ${timeout} s ${activity}. Allow it more time with --timeout`
-    answer = { failure }
+    answer = { failure, wasLoaded: activity !== undefined }
     child.kill('SIGKILL')
   }
 
@@ -129,6 +130,7 @@ async function awaitAnswer(child: ChildProcess, timeout: number, log: Writer): P
     child.on('close', (code, signal) => resolve(signal ?? `exit code ${code}`))
   })
   clearTimeout(timer)
-  const when = activity === undefined ? 'before it was ready' : `while ${activity}`
-  return answer ?? { failure: `it ended its process (${ending}) ${when}` }
+  const wasLoaded = activity !== undefined
+  const when = wasLoaded ? `while ${activity}` : 'before it was ready'
+  return answer ?? { failure: `it ended its process (${ending}) ${when}`, wasLoaded }
 }

@@ -48,7 +48,8 @@ export interface Job {
   readonly options: unknown
 }
 
-export type Answer = { result: unknown } | { failure: string; needsTsx?: boolean }
+export type Answer =
+  { result: unknown } | { failure: string; needsTsx?: boolean; wasLoaded?: boolean }
 
 /** Under a key of its own, since the app may send messages too. */
 export interface Message {

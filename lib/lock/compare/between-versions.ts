@@ -1,8 +1,7 @@
-import type { OpenApiDocument, OpenApiParameter } from '../../../types/openapi.js'
-import { canonical } from '../../openapi/canonical.js'
+import type { OpenApiDocument } from '../../../types/openapi.js'
 import { compareDocuments } from './documents.js'
 import type { Finding } from './findings.js'
-import { endpointsOf } from './routes/endpoints.js'
+import { withoutVersion } from './without-version.js'
 
 /**
  * Compares two versions of one API, apart from how a request names them. `depth` is the number of
@@ -28,41 +27,4 @@ function warnOfNewUnit(found: Finding): Finding {
     severity: 'warning',
     reason: `${reason}, so its unit or meaning may have changed too`
   }
-}
-
-function withoutVersion(original: OpenApiDocument, depth: number | undefined): OpenApiDocument {
-  const document = structuredClone(original)
-  const { version } = document.info
-  for (const { operation } of endpointsOf(document)) {
-    operation.parameters &&= operation.parameters.filter((one) => !namesVersion(one, version))
-    for (const response of Object.values(operation.responses)) {
-      response.content &&= renameKeys(response.content, (type) => withoutParameter(type, version))
-    }
-  }
-  if (depth !== undefined) {
-    document.paths = renameKeys(document.paths, (path) => withoutSegment(path, depth))
-  }
-  return document
-}
-
-function namesVersion({ required, schema }: OpenApiParameter, version: string): boolean {
-  const versionSchema = { type: 'string', enum: [version], default: version }
-  return required && canonical(schema) === canonical(versionSchema)
-}
-
-function withoutParameter(mediaType: string, value: string): string {
-  const parts = mediaType.split('; ')
-  return parts.filter((part) => !part.endsWith(`=${value}`)).join('; ')
-}
-
-function withoutSegment(path: string, depth: number): string {
-  const segments = path.split('/').toSpliced(depth + 1, 1)
-  return segments.join('/') || '/'
-}
-
-function renameKeys<Value>(
-  record: Record<string, Value>,
-  rename: (key: string) => string
-): Record<string, Value> {
-  return Object.fromEntries(Object.entries(record).map(([key, value]) => [rename(key), value]))
 }

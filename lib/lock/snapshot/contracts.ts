@@ -4,6 +4,7 @@ import type { Bundle } from '../../contracts/schema/bundle.js'
 import { errorSchemaOf } from '../../http/replies/errors/formats.js'
 import { replyEntries, requestSchemas, schemasIn } from '../../http/route-schemas.js'
 import type { Route, Runtime } from '../../http/runtime.js'
+import { sharedByAny } from '../../openapi/examples.js'
 import { viewOf } from '../../openapi/route-view.js'
 import type { Version } from '../../versions/versions.js'
 
@@ -19,14 +20,20 @@ export function findContractUses(runtime: Runtime): ContractUses {
  * Where a version uses a contract. A contract that no version reaches is rendered or parsed by
  * hand. It counts from its oldest definition on, so that one made for a draft binds no release.
  */
-export function siteOf(uses: ContractUses, contract: Contract, version: Version): Site | undefined {
+export function siteOf(
+  runtime: Runtime,
+  uses: ContractUses,
+  contract: Contract,
+  version: Version
+): Site | undefined {
   const site = uses.get(version)?.get(contract)
   if (site !== undefined) return site
   if ([...uses.values()].some((reached) => reached.has(contract))) return undefined
 
   const { definitions } = contract
   const hasBegun = definitions.own.some(({ index }) => index <= version.index)
-  return hasBegun && definitions.find(version) !== undefined ? { owner: contract.name } : undefined
+  if (!hasBegun || definitions.find(version) === undefined) return undefined
+  return { owner: contract.name, shared: sharedByAny(runtime.routes) }
 }
 
 /** `output Product` */

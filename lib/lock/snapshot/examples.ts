@@ -1,6 +1,7 @@
 import type { Contract, Example } from '../../contracts/contract.js'
 import { isObject } from '../../contracts/schema/json-schema.js'
 import type { Runtime } from '../../http/runtime.js'
+import { copyModel } from '../../openapi/examples.js'
 import type { Version } from '../../versions/versions.js'
 import { finding, type Finding } from '../compare/findings.js'
 import { findMismatches } from '../compare/mismatches.js'
@@ -22,7 +23,7 @@ export async function runExamples(
   const results: ExampleResult[] = []
   for (const [token, contract] of contractsWithExamples(runtime)) {
     const { direction, convertAsync } = contract
-    const site = siteOf(uses, contract, version)
+    const site = siteOf(runtime, uses, contract, version)
     if (site === undefined || convertAsync === undefined) continue
 
     const convert: Convert = (value) => convertAsync(version, value, site)
@@ -53,7 +54,7 @@ function contractsWithExamples(runtime: Runtime): Map<string, Contract> {
 
 async function renderExample(render: Convert, { model }: Example): Promise<Outcome> {
   try {
-    return { wire: await render(model), failures: [] }
+    return { wire: await render(copyModel(model)), failures: [] }
   } catch (error) {
     return { failures: [finding('breaking', 'example', `cannot be rendered: ${messageOf(error)}`)] }
   }
@@ -77,10 +78,10 @@ async function parseExample(
 
   // Old clients still send the locked value, even if the example was changed along with the map.
   const old = withAddedFields(locked, wire)
-  return {
-    wire: wire ?? locked,
-    failures: await findFailures(parse, old, model, 'the locked value')
-  }
+  const ofLocked = await findFailures(parse, old, model, 'the locked value')
+  // A locked value that fails is not kept, or `lock --force` could never settle it.
+  const kept = ofLocked.length === 0 ? locked : undefined
+  return { wire: wire ?? kept, failures: ofLocked }
 }
 
 /** A version that the example does not list is held to an older one's value, if that fits it. */

@@ -8,5 +8,7 @@ export interface InternalContract {
 }
 
 export function internalContract(handle: object): InternalContract {
-  return { schema: handle as SchemaObject, contract: findContract(handle) as Contract }
+  const contract = findContract(handle) as Contract
+  contract.declaredBy = 'resource'
+  return { schema: handle as SchemaObject, contract }
 }

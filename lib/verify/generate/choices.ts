@@ -1,7 +1,7 @@
-import fc, { type Arbitrary } from 'fast-check'
+import * as fc from 'fast-check'
 
 /** Nothing where no value can be made. */
-export type Values<Value = unknown> = Arbitrary<Value> | undefined
+export type Values<Value = unknown> = fc.Arbitrary<Value> | undefined
 
 export type Test = (value: unknown) => boolean
 

@@ -1,4 +1,4 @@
-import fc from 'fast-check'
+import * as fc from 'fast-check'
 import { valuesOf } from '../../lock/schemas/keywords.js'
 import { branchAllows } from '../../lock/schemas/literals.js'
 import type { Branch } from '../../lock/schemas/resolved.js'
@@ -10,7 +10,7 @@ const SCALES = [1, 10, 100, 1000, 10_000, 1_000_000]
 // Sums and products of these are famously inexact.
 const INEXACT = [0.1, 0.07, 0.29, 1.005, 1.1, 19.99, 1 / 3]
 
-export function numbersOf(branch: Branch): Values[] {
+export function numbersOf(branch: Branch, furtherEdges: readonly number[]): Values[] {
   const { min, max } = rangeOf(branch)
   const isAllowed = (value: number): boolean =>
     Number.isFinite(value) && branchAllows(branch, value) !== 'no'
@@ -37,12 +37,26 @@ export function numbersOf(branch: Branch): Values[] {
   const isInRange = (value: number): boolean => value >= min && value <= max && isAllowed(value)
 
   const ends = [0, min, max].filter(isInRange)
-  return [...steps.flatMap(multiplesOf), listed(edges.filter(isInRange)), listed(ends)]
+  return [
+    ...steps.flatMap(multiplesOf),
+    listed(edges.filter(isInRange)),
+    listed(ends),
+    listed(furtherEdges.filter(isAllowed))
+  ]
+}
+
+export function largestNumberOf(branch: Branch): Values {
+  const { max } = rangeOf(branch)
+  return listed([max].filter((value) => branchAllows(branch, value) !== 'no'))
 }
 
 function rangeOf({ type, schemas }: Branch): { min: number; max: number } {
   const boundsOf = (...keywords: string[]): number[] =>
-    keywords.flatMap((keyword) => valuesOf<number>(schemas, keyword)).map(Number)
+    keywords
+      .flatMap((keyword) => valuesOf<number>(schemas, keyword))
+      .map(Number)
+      // Zod gives every integer these bounds, which say no more than its type does.
+      .filter((bound) => Math.abs(bound) !== Number.MAX_SAFE_INTEGER)
   const min = Math.max(...boundsOf('minimum', 'exclusiveMinimum'))
   const max = Math.min(...boundsOf('maximum', 'exclusiveMaximum'))
 

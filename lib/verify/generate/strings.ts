@@ -1,4 +1,4 @@
-import fc from 'fast-check'
+import * as fc from 'fast-check'
 import { valuesOf } from '../../lock/schemas/keywords.js'
 import type { Branch } from '../../lock/schemas/resolved.js'
 import { listed, type Values } from './choices.js'
@@ -6,7 +6,22 @@ import { listed, type Values } from './choices.js'
 const USUAL_LENGTH = 20
 const LONGEST = 10_000
 
-const EDGES = ['', ' ', 'a', 'a b', 'a b c', ' a ', '0', '-1.5', 'null', 'É', '😀', 'a\nb', '"\\%']
+const EDGES = [
+  '',
+  ' ',
+  'a',
+  'A',
+  'a b',
+  'a b c',
+  ' a ',
+  '0',
+  '-1.5',
+  'null',
+  'É',
+  '😀',
+  'a\nb',
+  '"\\%'
+]
 const CHARACTERS = [...'aAzZ09 .,-_/:@éß漢😀']
 
 const DATE_TIMES = [
@@ -53,39 +68,69 @@ const FORMAT_SAMPLES = new Map<string, string[]>(
   })
 )
 
-/** Candidates only: where there is a `pattern` or a `format`, the caller must still test them. */
-export function stringsOf({ schemas }: Branch): Values[] {
-  const minLength = Math.max(0, ...valuesOf<number>(schemas, 'minLength'))
-  const maxLength = Math.min(...valuesOf<number>(schemas, 'maxLength'))
-  if (minLength > maxLength || minLength > LONGEST) return []
+/** What to put around a run of letters, for a value of a format that has a given length. */
+const FRAMES = new Map([
+  ['email', { start: '', end: '@a.co' }],
+  ['uri', { start: 'https://a.co/', end: '' }],
+  ['url', { start: 'https://a.co/', end: '' }]
+])
 
-  const samples = valuesOf<string>(schemas, 'format').flatMap(
-    (format) => FORMAT_SAMPLES.get(format) ?? []
-  )
-  if (samples.length > 0) return [listed(samples)]
+/** Candidates only: where there is a `pattern` or a `format`, the caller must still test them. */
+export function stringsOf(branch: Branch, furtherLengths: readonly number[]): Values[] {
+  const { minLength, maxLength } = lengthsOf(branch)
+  if (minLength > maxLength || minLength > LONGEST) return []
+  const isAllowedLength = (length: number): boolean =>
+    length >= minLength && length <= Math.min(maxLength, LONGEST)
+
+  const edgeLengths = [minLength, maxLength, ...furtherLengths].filter(isAllowedLength)
+  const atEdges = listed(edgeLengths.flatMap((length) => stringsOfLength(branch, length)))
+  const matching = valuesOf<string>(branch.schemas, 'pattern').flatMap((pattern) => [
+    stringsMatching(pattern),
+    minLength > USUAL_LENGTH / 2 ? stringsMatching(pattern, 'large') : undefined
+  ])
+  const samples = formatsOf(branch).flatMap((format) => FORMAT_SAMPLES.get(format) ?? [])
+  if (samples.length > 0) return [listed(samples), atEdges, ...matching]
 
   const lengths = { minLength, maxLength: Math.min(maxLength, minLength + USUAL_LENGTH) }
-  const atBounds = [minLength, maxLength]
-    .filter((length) => length <= LONGEST)
-    .flatMap((length) => ['a'.repeat(length), '1'.repeat(length)])
-  const edges = EDGES.filter((text) => {
-    const { length } = [...text]
-    return length >= minLength && length <= maxLength
-  })
   return [
     fc.string(lengths),
     fc.string({ ...lengths, unit: fc.constantFrom(...CHARACTERS) }),
-    listed(edges),
-    listed(atBounds),
-    ...valuesOf<string>(schemas, 'pattern').map(stringsMatching)
+    listed(EDGES.filter((text) => isAllowedLength([...text].length))),
+    atEdges,
+    ...matching
   ]
 }
 
-export function stringsMatching(pattern: string): Values<string> {
+export function longestStringOf(branch: Branch): Values {
+  const { minLength, maxLength } = lengthsOf(branch)
+  if (maxLength < minLength || maxLength > LONGEST) return undefined
+  return listed(stringsOfLength(branch, maxLength))
+}
+
+function stringsOfLength(branch: Branch, length: number): string[] {
+  const [format = ''] = formatsOf(branch)
+  const frame = FRAMES.get(format)
+  if (frame === undefined) return ['a'.repeat(length), '1'.repeat(length)]
+  const count = length - frame.start.length - frame.end.length
+  return count > 0 ? [frame.start + 'a'.repeat(count) + frame.end] : []
+}
+
+function lengthsOf({ schemas }: Branch): { minLength: number; maxLength: number } {
+  return {
+    minLength: Math.max(0, ...valuesOf<number>(schemas, 'minLength')),
+    maxLength: Math.min(...valuesOf<number>(schemas, 'maxLength'))
+  }
+}
+
+function formatsOf({ schemas }: Branch): string[] {
+  return valuesOf<string>(schemas, 'format')
+}
+
+export function stringsMatching(pattern: string, size?: 'large'): Values<string> {
   // fast-check cannot follow a lookaround or a word boundary. The caller's test enforces them.
   const simplified = pattern.replace(/\(\?<?[=!](?:\\.|\([^()]*\)|[^()\\])*\)|\\b/g, '')
   try {
-    return fc.stringMatching(new RegExp(simplified, 'u'))
+    return fc.stringMatching(new RegExp(simplified, 'u'), { size })
   } catch {
     return undefined
   }

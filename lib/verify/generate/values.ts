@@ -1,4 +1,4 @@
-import fc from 'fast-check'
+import * as fc from 'fast-check'
 import type { JsonSchema, SchemaObject } from '../../contracts/schema/json-schema.js'
 import { unjudgedKeywordsOf, valuesOf } from '../../lock/schemas/keywords.js'
 import type { Branch, ResolvedSchema } from '../../lock/schemas/resolved.js'
@@ -6,10 +6,18 @@ import { createResolver, remember } from '../../lock/schemas/resolver.js'
 import { toOpenApiSchema } from '../../openapi/schemas/dialect.js'
 import { anyOf, listed, passing, type Test, type Values } from './choices.js'
 import { arraysOf, objectsOf, type Members } from './collections.js'
-import { numbersOf } from './numbers.js'
-import { stringsOf } from './strings.js'
+import { NO_LIMITS, type PastLimits } from './limits.js'
+import { largestNumberOf, numbersOf } from './numbers.js'
+import { longestStringOf, stringsOf } from './strings.js'
 
-// Each level of nesting costs one, and a reference one more. Below that, only what is required is made.
+interface Options {
+  readonly pastLimits?: PastLimits
+  /** Is told of each optional field that no value could be made for. */
+  readonly onFieldLeftOut?: (name: string) => void
+}
+
+// Each level of nesting costs one, and a reference one more. Once the budget is spent, only what
+// is required is made.
 const DEPTH_BUDGET = 7
 const MAX_REQUIRED_DEPTH = 32
 
@@ -25,7 +33,8 @@ const ANY_JSON = fc.oneof(
  */
 export function arbitraryOf(
   root: SchemaObject,
-  createTest: (schema: SchemaObject) => Test
+  createTest: (schema: SchemaObject) => Test,
+  { pastLimits = NO_LIMITS, onFieldLeftOut = () => {} }: Options = {}
 ): Values {
   const document = toOpenApiSchema(root, (reference) => reference) as SchemaObject
   const resolver = createResolver(document)
@@ -45,11 +54,13 @@ export function arbitraryOf(
     )
   }
 
-  function varied(schema: ResolvedSchema, budget: number): Values {
+  function ofSize(size: 'varied' | 'largest', schema: ResolvedSchema, budget: number): Values {
     if (budget <= 0) return smallest(schema)
     const rest = budget - (hasReference(schema) ? 2 : 1)
-    const members = { isMinimal: false, of: (member: ResolvedSchema) => varied(member, rest) }
-    return once(schema, `varied ${budget}`, () => valuesOfSchema(schema, members))
+    const of = (member: ResolvedSchema): Values => ofSize(size, member, rest)
+    const members = { size, of, smallest, pastLimits, onFieldLeftOut }
+    const values = once(schema, `${size} ${budget}`, () => valuesOfSchema(schema, members))
+    return size === 'largest' ? (values ?? ofSize('varied', schema, budget)) : values
   }
 
   /** A recursive schema ends with the branches that need the least nesting. */
@@ -64,7 +75,14 @@ export function arbitraryOf(
   function withinDepth(schema: ResolvedSchema, depth: number): Values {
     const of = (member: ResolvedSchema): Values =>
       depth === 0 ? undefined : withinDepth(member, depth - 1)
-    return once(schema, `within ${depth}`, () => valuesOfSchema(schema, { isMinimal: true, of }))
+    const members: Members = {
+      size: 'minimal',
+      of,
+      smallest: of,
+      pastLimits: NO_LIMITS,
+      onFieldLeftOut
+    }
+    return once(schema, `within ${depth}`, () => valuesOfSchema(schema, members))
   }
 
   function valuesOfSchema(schema: ResolvedSchema, members: Members): Values {
@@ -86,16 +104,24 @@ export function arbitraryOf(
     return anyOf(all.map((candidate) => passing(candidate, testOf(branch.schemas))))
   }
 
-  return varied(resolver.resolve([document]), DEPTH_BUDGET)
+  const whole = resolver.resolve([document])
+  const varied = ofSize('varied', whole, DEPTH_BUDGET)
+  // A step that joins or adds up fields fails only where all of them are large at once.
+  const largest = ofSize('largest', whole, DEPTH_BUDGET)
+  if (varied === undefined || largest === undefined) return varied
+  return fc.oneof({ arbitrary: varied, weight: 19 }, { arbitrary: largest, weight: 1 })
 }
 
 function candidatesFor(branch: Branch, members: Members): Values[] {
+  const isLargest = members.size === 'largest'
   switch (branch.type) {
     case 'integer':
     case 'number':
-      return numbersOf(branch)
+      return isLargest ? [largestNumberOf(branch)] : numbersOf(branch, members.pastLimits.numbers)
     case 'string':
-      return stringsOf(branch)
+      return isLargest
+        ? [longestStringOf(branch)]
+        : stringsOf(branch, members.pastLimits.stringLengths)
     case 'array':
       return arraysOf(branch, members)
     case 'object':

@@ -10,7 +10,7 @@ import {
   type Finding
 } from '../findings.js'
 import type { SchemaComparer } from '../schemas/comparer.js'
-import { upgradeShortForm } from './short-form.js'
+import { expandShortForms } from '../old-locks/short-form.js'
 
 type Media = OpenApiContent[string]
 
@@ -43,7 +43,7 @@ export function compareContent(
   after: OpenApiContent
 ): Finding[] {
   const compareMedia = (old: Media, current: Media): Finding[] =>
-    comparer.compare(upgradeShortForm(old.schema, current.schema), current.schema)
+    comparer.compare(...expandShortForms(old.schema, current.schema))
 
   const oldTypes = byLowerCaseKey(before)
   const types = align(oldTypes, byLowerCaseKey(after))

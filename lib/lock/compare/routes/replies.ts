@@ -1,6 +1,7 @@
 import type { OpenApiResponse } from '../../../../types/openapi.js'
 import { align, byLowerCaseKey } from '../align.js'
 import { addition, finding, removal, within, type Finding } from '../findings.js'
+import { hasFieldForHeaders } from '../old-locks/short-form.js'
 import type { SchemaComparer } from '../schemas/comparer.js'
 import { compareContent } from './bodies.js'
 import { withoutErrorFormat, type ErrorFormatChange } from './error-format.js'
@@ -101,6 +102,7 @@ function compareHeaders(
   before: OpenApiResponse,
   after: OpenApiResponse
 ): Finding[] {
+  if (hasFieldForHeaders(before)) return []
   const headers = align(byLowerCaseKey(before.headers), byLowerCaseKey(after.headers))
   return headers.flatMap(({ key: name, before: old, after: current }) => {
     if (VERSION_STATUS_HEADERS.includes(name)) return []

@@ -1,8 +1,11 @@
+import type { OpenApiDocument } from '../../../../types/openapi.js'
 import type { LockedVersion } from '../../file/format.js'
 import type { ApiSnapshot } from '../../snapshot/types.js'
 import { compareDocuments } from '../documents.js'
 import { finding, type Finding } from '../findings.js'
+import { upgradeNullableEnums } from '../old-locks/nullable-enums.js'
 import { compareSunsets } from '../sunsets.js'
+import { withoutVersion } from '../without-version.js'
 import { compareDefinitions } from './definitions.js'
 import { compareExamples } from './examples.js'
 import { compareOptions, withoutValidationStatuses } from './options.js'
@@ -31,7 +34,7 @@ export function compareVersion(
     return [finding('compatible', 'existence', 'is retired'), ...moves]
   }
 
-  const ofDocument = compareDocuments(locked.document, current.document)
+  const ofDocument = compareDocuments(...documentsToCompare(locked, current.document, api))
   return [
     ...(current.draft
       ? [finding('breaking', 'existence', 'was released, and is now marked as a draft')]
@@ -45,4 +48,19 @@ export function compareVersion(
     ...withoutValidationStatuses(ofDocument, locked.options, current.options),
     ...compareExamples(locked.examples, current.examples)
   ]
+}
+
+/**
+ * A document shows only one of the ways to select its version. Where those have changed, that is
+ * reported once, and the routes are compared without it.
+ */
+function documentsToCompare(
+  locked: LockedVersion,
+  current: OpenApiDocument,
+  api: ApiSnapshot
+): [OpenApiDocument, OpenApiDocument] {
+  const before = upgradeNullableEnums(locked.document, current)
+  if (locked.select.join() === api.select.join()) return [before, current]
+  const gainedDepth = locked.select.includes('path') ? undefined : api.depth
+  return [withoutVersion(before, undefined), withoutVersion(current, gainedDepth)]
 }

@@ -139,3 +139,11 @@ t.test('unions that are options of each other are not multiplied out', async (t)
     'breaking | reply 200 | changed its type from string to integer'
   ])
 })
+
+t.test('closed options of a oneOf that require other fields cannot overlap', async (t) => {
+  const closed = (fields) => ({ ...required(fields), additionalProperties: false })
+  const byEmail = closed({ email: text })
+  t.same(lines(between('request', byEmail, oneOf(byEmail, closed({ phone: text })))), [
+    'compatible | body | now accepts the object with phone'
+  ])
+})

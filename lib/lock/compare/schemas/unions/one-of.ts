@@ -1,9 +1,11 @@
 // `oneOf` refuses a value that fits two of its options. So a new or wider option can narrow a request.
 import { covers, hasImpliedType } from '../../../schemas/json-types.js'
 import { branchAllows, schemaAllows } from '../../../schemas/literals.js'
+import { validatedSchemaOf } from '../../../schemas/members.js'
 import type { Branch, OneOf, ResolvedSchema } from '../../../schemas/resolved.js'
 import { finding, type Finding } from '../../findings.js'
 import type { Comparison } from '../comparison.js'
+import { wireFieldsOf } from '../wire-fields.js'
 import type { Match } from './matching.js'
 import { areDisjoint, describeBranch } from './tags.js'
 
@@ -119,10 +121,21 @@ function overlapsBetween(first: Option, second: Option): Overlap[] {
   for (const one of first.branches) {
     for (const other of second.branches) {
       const shareType = covers(one.type, other.type) || covers(other.type, one.type)
-      if (shareType && !areDisjoint(one, other)) overlaps.push([one, other])
+      const areApart =
+        areDisjoint(one, other) || refusesRequired(one, other) || refusesRequired(other, one)
+      if (shareType && !areApart) overlaps.push([one, other])
     }
   }
   return overlaps
+}
+
+/** Whether `closed` refuses a field that every value of `other` has. */
+function refusesRequired(closed: Branch, other: Branch): boolean {
+  if (closed.type !== 'object' || other.type !== 'object') return false
+  return [...wireFieldsOf('request', other)].some(
+    ([name, { isRequired }]) =>
+      isRequired && validatedSchemaOf(closed, name).sources.includes(false)
+  )
 }
 
 function literalsInBranches(listing: Option, other: Option): Overlap[] {

@@ -1,10 +1,11 @@
 // Runs the step of an output on a generated value. Where a failure may come from a part of the model
 // that could not be generated, the outcome is unknown, and no failure is reported.
-import { isObject, subschemasOf, type SchemaObject } from '../contracts/schema/json-schema.js'
+import { isObject, subschemasOf, type SchemaObject } from '../../contracts/schema/json-schema.js'
+import { copyModel } from '../../openapi/examples.js'
+import { isStandIn, watch, withModels } from '../stand-ins.js'
+import { runSteps, type CheckedStep, type Outcome } from '../steps.js'
+import type { Subject } from '../subject.js'
 import type { SourceSchema } from './schemas.js'
-import { watch, withModels } from './stand-ins.js'
-import { runSteps, type CheckedStep, type Outcome } from './steps.js'
-import type { Subject } from './subject.js'
 
 export function attemptWithModels(
   { version }: Subject,
@@ -18,7 +19,7 @@ export function attemptWithModels(
     reason = `it reads the model of ${name}, which has no example`
   })
   const outcome = runSteps([step], version, prepare(model))
-  return reason === undefined ? outcome : { kind: 'unknown', definition: step.definition, reason }
+  return reason === undefined ? outcome : { kind: 'unknown', step: step.name, reason }
 }
 
 /**
@@ -34,10 +35,11 @@ export function attemptWithGuessedModel(
   const declared = fieldNamesIn(given.schema)
   const [example] = subject.contract.examples.values()
 
-  function complete(model: unknown): unknown {
+  function complete(generated: unknown): unknown {
+    const model = withDatesOf(example?.model, generated)
     if (!isObject(model) || !isObject(example?.model)) return model
     const others = Object.entries(example.model).filter(([name]) => !declared.has(name))
-    return { ...Object.fromEntries(others), ...model }
+    return { ...(copyModel(Object.fromEntries(others)) as object), ...model }
   }
 
   const outcome = attemptWithModels(subject, step, given, value, complete)
@@ -55,9 +57,33 @@ export function attemptWithGuessedModel(
   attemptWithModels(subject, step, given, value, (model) =>
     watch(complete(model), onMissing, onListed)
   )
-  if (missed === undefined) return outcome
-  const reason = `its model has no schema and no example with the field ${missed}`
-  return { kind: 'unknown', definition: step.definition, reason }
+  if (missed !== undefined) {
+    const reason = `its model has no schema and no example with the field ${missed}`
+    return { kind: 'unknown', step: step.name, reason }
+  }
+
+  // The schema says how a field is written. The model may hold a Date or a Decimal there.
+  const method = /\.(\w+) is not a function$/.exec(outcome.problem)?.[1]
+  if (method === undefined) return outcome
+  const reason = `its model has no schema and no example of the value whose ${method}() it calls`
+  return { kind: 'unknown', step: step.name, reason }
+}
+
+/** Turns the text of a time into a `Date` wherever the example has one. */
+function withDatesOf(example: unknown, value: unknown): unknown {
+  if (example instanceof Date && typeof value === 'string') {
+    return Number.isNaN(Date.parse(value)) ? new Date(example) : new Date(value)
+  }
+  if (Array.isArray(example) && Array.isArray(value)) {
+    return value.map((item) => withDatesOf(example[0], item))
+  }
+  if (!isObject(example) || !isObject(value) || isStandIn(value)) return value
+  if (Object.getPrototypeOf(value) !== Object.prototype) return value
+  const fields = Object.entries(value).map(([name, field]) => [
+    name,
+    withDatesOf(example[name], field)
+  ])
+  return Object.fromEntries(fields)
 }
 
 const namesBySchema = new WeakMap<SchemaObject, Set<string>>()

@@ -1,18 +1,19 @@
 // The schemas that values are made from, and that the results of steps are checked against.
-import { findContract, type Definition } from '../contracts/contract.js'
-import { FIELD_VERSIONS } from '../contracts/field.js'
-import { normalizeSchema } from '../contracts/libraries/normalize.js'
-import type { Bundle } from '../contracts/schema/bundle.js'
+import { findContract, type Definition } from '../../contracts/contract.js'
+import { FIELD_VERSIONS } from '../../contracts/field.js'
+import { normalizeSchema } from '../../contracts/libraries/normalize.js'
+import { isStandardSchema } from '../../contracts/libraries/standard.js'
+import type { Bundle, Use } from '../../contracts/schema/bundle.js'
 import {
   isObject,
   mapSubschemas,
   type JsonSchema,
   type SchemaObject
-} from '../contracts/schema/json-schema.js'
-import { remember } from '../lock/schemas/resolver.js'
-import { markerOf } from './stand-ins.js'
-import type { Subject } from './subject.js'
-import { knowsFormat } from './validate.js'
+} from '../../contracts/schema/json-schema.js'
+import { remember } from '../../lock/schemas/resolver.js'
+import { markerOf, STAND_IN_AS_JSON } from '../stand-ins.js'
+import type { Subject } from '../subject.js'
+import { knowsFormat } from '../validate.js'
 
 /** A self-contained schema to make values from. */
 export interface SourceSchema {
@@ -35,7 +36,7 @@ export function givenSchemaOf(subject: Subject, definition: Definition): SourceS
   const schema = selfContained(
     bundle,
     (part) => plain(subject, part),
-    (key) => ({ const: markerOf(key) })
+    (_use, _schema, key) => ({ const: markerOf(key) })
   )
   return { schema, nested: bundle.contracts }
 }
@@ -46,16 +47,33 @@ export function handedOnSchemaOf(subject: Subject, definition: Definition): Sche
   const { schema } =
     definition.validate === undefined
       ? definition
-      : normalizeSchema(definition.source, 'output', subject.site.owner)
+      : normalizeSchema(allowingTransforms(definition.source), 'output', subject.site.owner)
   const bundle = bundleWithAllFields(subject, schema)
   const relax = (part: SchemaObject): SchemaObject => lenient(plain(subject, part))
-  return selfContained(bundle, relax, () => true)
+  return selfContained(bundle, relax, nestedResultOf)
+}
+
+/** Zod cannot say what a transform gives. That field may be anything, and the others still count. */
+function allowingTransforms(source: object | boolean): object | boolean {
+  if (!isStandardSchema(source)) return source
+  const { vendor, jsonSchema } = source['~standard']
+  if (vendor !== 'zod' || jsonSchema === undefined) return source
+
+  const output = ({ target }: { target: string }): SchemaObject =>
+    jsonSchema.output({ target, libraryOptions: { unrepresentable: 'any' } })
+  return { '~standard': { vendor, jsonSchema: { output } } }
+}
+
+/** A result holds the model of a nested contract. Only one without a step has a schema for it. */
+function nestedResultOf({ definition }: Use, schema: () => JsonSchema): JsonSchema {
+  const isSentAsItIs = definition.chain.length === 0 && definition.validate === undefined
+  return isSentAsItIs ? { anyOf: [schema(), { const: STAND_IN_AS_JSON }] } : true
 }
 
 /** What the last step of an output must give. The writer fills in defaults. */
-export function writtenSchemaOf(subject: Subject, definition: Definition): SchemaObject {
+export function writtenSchemaOf(subject: Subject, schema: SchemaObject): SchemaObject {
   const { compiler, version, site } = subject
-  const bundle = compiler.bundle(definition.schema, version, 'output', site)
+  const bundle = compiler.bundle(schema, version, 'output', site)
 
   function relax(part: SchemaObject): SchemaObject {
     const relaxed = lenient(plain(subject, part))
@@ -63,7 +81,7 @@ export function writtenSchemaOf(subject: Subject, definition: Definition): Schem
     const mayBeAbsent = 'default' in part || part.writeOnly === true
     return mayBeAbsent ? { ...relaxed, readOnly: true } : relaxed
   }
-  return selfContained(bundle, relax, () => true)
+  return selfContained(bundle, relax, nestedResultOf)
 }
 
 /** Without the keywords that only mean something on the wire, and the formats that nothing checks. */
@@ -87,14 +105,16 @@ function lenient(schema: SchemaObject): SchemaObject {
 function selfContained(
   bundle: Bundle,
   change: (schema: SchemaObject) => SchemaObject,
-  replaceContract?: (key: string) => JsonSchema
+  replaceContract?: (use: Use, schema: () => JsonSchema, key: string) => JsonSchema
 ): SchemaObject {
   const copy = (schema: JsonSchema): JsonSchema =>
     isObject(schema) ? change(mapSubschemas(schema, copy)) : schema
 
   const definitions = Object.keys(bundle.definitions).map((key) => {
-    const isReplaced = replaceContract !== undefined && bundle.contracts.has(key)
-    return [key, isReplaced ? replaceContract(key) : copy(bundle.definitions[key] ?? true)]
+    const schema = (): JsonSchema => copy(bundle.definitions[key] ?? true)
+    const use = bundle.contracts.get(key)
+    const isKept = replaceContract === undefined || use === undefined
+    return [key, isKept ? schema() : replaceContract(use, schema, key)]
   })
   return { allOf: [copy(bundle.root)], definitions: Object.fromEntries(definitions) }
 }
@@ -115,4 +135,8 @@ function withoutRanges(schema: JsonSchema): JsonSchema {
   const copy = isHandle ? { ...schema } : mapSubschemas(schema, withoutRanges)
   delete copy[FIELD_VERSIONS]
   return copy
+}
+
+export function textOf(schema: SchemaObject): string {
+  return JSON.stringify(schema, (_key, value) => (typeof value === 'bigint' ? `${value}` : value))
 }
