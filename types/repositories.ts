@@ -1,4 +1,4 @@
-import type { Insertable, Kysely, Updateable } from 'kysely'
+import type { Expression, ExpressionBuilder, Insertable, Kysely, Updateable } from 'kysely'
 import type { RowPage } from '../lib/sql/pages/listing.js'
 import type { Criterion, Listed, OrderBy } from './definitions.js'
 import type {
@@ -34,8 +34,8 @@ export interface Repository<S extends Schema, Table extends TableName<S>> {
 type PathIn<R> = R extends Repository<infer S, infer Table> ? Listed<IncludePath<S, Table>> : never
 
 /**
- * A repository's row with any of its relations and computed fields: the model for an output contract.
- * Those that `Names` lists are certain to be there.
+ * A repository's row with any of its relations and computed fields: the model for an output
+ * contract. Those that `Names` lists are certain to be there.
  *
  * @example
  * type Post = Row<typeof repositories.post>
@@ -87,7 +87,9 @@ interface PageOptions {
   total?: boolean
 }
 
-/** The same fields. The compiler's messages then list them, and not the generic type that gave them. */
+/**
+ * The same fields. The compiler's messages then list them, and not the generic type that gave them.
+ */
 type Flat<Fields> = { [Name in keyof Fields]: Fields[Name] } & {}
 
 type Writable<S extends Schema, Table extends TableName<S>, Values> =
@@ -106,6 +108,14 @@ type Changes<S extends Schema, Table extends TableName<S>> = Writable<
   Updateable<S['db'][Table]>
 >
 
+/** Each value may also be SQL, which is worked out for each row. */
+type OrExpressions<DB, Table extends keyof DB, Values> = {
+  [Name in keyof Values]:
+    | Values[Name]
+    | Expression<unknown>
+    | ((builder: ExpressionBuilder<DB, Table>) => Expression<unknown>)
+} & {}
+
 /** A key as it comes, from a URL for one. One of the wrong form finds no row. */
 type Key = string | number | bigint
 
@@ -113,7 +123,10 @@ type KeyColumns<S extends Schema, Table> =
   DefinitionOf<S, Table> extends { key: infer Columns extends readonly string[] } ? Columns : []
 type KeyTuple<Columns> = { readonly [Index in keyof Columns]: Key }
 
-/** Where `S` is a type parameter, the first test makes this 'single', so generic code can pass a plain key. */
+/**
+ * Where `S` is a type parameter, the first test makes this 'single', so generic code can pass a
+ * plain key.
+ */
 type KeyKind<S extends Schema, Table> = S extends { definitions: object }
   ? KeyColumns<S, Table> extends readonly [string, string, ...string[]]
     ? 'composite'
@@ -183,8 +196,8 @@ export interface BoundRepository<S extends Schema, Table extends TableName<S>> {
    */
   createMany(rows: ReadonlyArray<NewRow<S, Table>>): Promise<Array<LoadedRow<S, Table, never>>>
   /**
-   * Updates the row that has these values in the columns of `on`, or else creates it. Those columns need a unique index.
-   * Throws `LNK_CONFLICT`, a 409, where the scope hides that row.
+   * Updates the row that has these values in the columns of `on`, or else creates it. Those columns
+   * need a unique index. Throws `LNK_CONFLICT`, a 409, where the scope hides that row.
    *
    * @example
    * const post = await posts.upsert({ slug: 'hello', title: 'Hello' }, { on: ['slug'] })
@@ -211,7 +224,10 @@ export interface BoundRepository<S extends Schema, Table extends TableName<S>> {
    * @example
    * await posts.updateMany({ score: 0 }, { where: (query) => query.where('score', '<', 0) })
    */
-  updateMany(values: Changes<S, Table>, options: WhereOption<S['db'], Table>): Promise<number>
+  updateMany(
+    values: OrExpressions<S['db'], Table, Changes<S, Table>>,
+    options: WhereOption<S['db'], Table>
+  ): Promise<number>
   /** Tells whether there was a row. */
   delete(key: KeyOf<S, Table>): Promise<boolean>
   /**
@@ -223,8 +239,8 @@ export interface BoundRepository<S extends Schema, Table extends TableName<S>> {
   deleteMany(options: WhereOption<S['db'], Table>): Promise<number>
 
   /**
-   * Links a row to others through a many-to-many relation. A link that is there already stays as it is.
-   * A missing row is `LNK_NOT_FOUND`, and a missing target `LNK_BROKEN_CONSTRAINT`.
+   * Links a row to others through a many-to-many relation. A link that is there already stays as it
+   * is. A missing row is `LNK_NOT_FOUND`, and a missing target `LNK_BROKEN_CONSTRAINT`.
    *
    * @example
    * await posts.attach(1, 'tags', ['news', 'sport'])

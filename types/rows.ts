@@ -40,7 +40,12 @@ interface TypedValues<Declared> {
 }
 
 /** What a write takes for each entry in `types`. */
-interface WrittenValues<Declared> extends Omit<TypedValues<Declared>, 'bigint' | 'decimal'> {
+interface WrittenValues<Declared> extends Omit<
+  TypedValues<Declared>,
+  'json' | 'bigint' | 'decimal'
+> {
+  // The text of settings, from `toColumn`, is JSON already. Any other string would be encoded.
+  json: TypedValues<Declared>['json'] | (string & { readonly '~settings': true })
   bigint: string | number | bigint
   decimal: string | number
 }
@@ -211,7 +216,9 @@ type ColumnPaths<S extends Schema, Table, Depth extends number> =
           ]: `${Name}.${ColumnPaths<S, RelatedTable<S, Table, Name>, OneLess[Depth]>}`
         }[RelationName<S, Table>])
 
-/** `name`, `album.title`, `tracks_count`: as a `ColumnPath`, behind up to three to-one relations. */
+/**
+ * `name`, `album.title`, `tracks_count`: as a `ColumnPath`, behind up to three to-one relations.
+ */
 export type SortPath<S extends Schema, Table> = Spelled<SortPaths<S, Table, 3>>
 
 type SortPaths<S extends Schema, Table, Depth extends number> =

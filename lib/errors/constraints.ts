@@ -93,12 +93,18 @@ function sqliteKind({ code, message }: DriverError): ConstraintKind | undefined 
   return isRemoval ? 'referenced' : kind
 }
 
-/** Marks an error as a repository's. A repository can know more than the error says, such as that it came from a delete. */
+/**
+ * Marks an error as a repository's. A repository can know more than the error says, such as that it
+ * came from a delete.
+ */
 export function recordConstraint(error: unknown, kind: ConstraintKind | undefined): void {
   Object.defineProperty(error, RECORDED_KIND, { value: kind, configurable: true })
 }
 
-/** Whether a constraint was broken by a repository's write, and not by a query of the application's own. */
+/**
+ * Whether a constraint was broken by a repository's write, and not by a query of the application's
+ * own.
+ */
 export function isRepositoryError(error: unknown): boolean {
   return typeof error === 'object' && error !== null && RECORDED_KIND in error
 }
@@ -112,7 +118,9 @@ const CLIENT_ERRORS: Record<ConstraintKind, () => Error> = {
   exclusion: () => new BrokenConstraint('A value overlaps with that of another item')
 }
 
-/** The 409 or 422 that a client gets for a broken constraint, with the driver's error as its cause. */
+/**
+ * The 409 or 422 that a client gets for a broken constraint, with the driver's error as its cause.
+ */
 export function clientErrorForConstraint(error: unknown): Error | undefined {
   const kind = constraintOf(error)
   return kind === undefined ? undefined : Object.assign(CLIENT_ERRORS[kind](), { cause: error })

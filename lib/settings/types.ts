@@ -162,5 +162,5 @@ export interface Settings<
    * The JSON text for the column of a new row, which holds only the given values. Throws
    * `LNK_INVALID_SETTINGS`.
    */
-  toColumn(values?: Patch): string
+  toColumn(values?: Patch): string & { readonly '~settings': true }
 }

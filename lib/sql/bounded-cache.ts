@@ -1,4 +1,6 @@
-/** A map that forgets its oldest entry when it is full, for keys that clients can vary without end. */
+/**
+ * A map that forgets its oldest entry when it is full, for keys that clients can vary without end.
+ */
 export class BoundedCache<Value> {
   readonly #entries = new Map<string, Value>()
   readonly #capacity: number

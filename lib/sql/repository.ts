@@ -260,7 +260,8 @@ export function defineRepositories<DB, Context = void>(): <
 >(
   definitions: Definitions
 ) => Repositories<DB, Definitions, Context> {
-  // The types are checked on the way in and restored on the way out. In between, tables are only names.
+  // The types are checked on the way in and restored on the way out. In between, tables are only
+  // names.
   return (definitions) => {
     const tables = linkTables(definitions as Record<string, TableOptions>)
     const repositories = [...tables].map(([name, table]) => [name, createRepository(table)])

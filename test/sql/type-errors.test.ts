@@ -28,6 +28,7 @@ const MISTAKES = [
   "posts.create({ title: 'a', oops: 1 })",
   "posts.createMany([{ title: 'a', oops: 1 }])",
   'posts.update(1, { oops: 1 })',
+  'posts.updateMany({ oops: 1 }, { where: (query) => query })',
   "posts.upsert({ title: 'a' }, { on: ['oops'] })",
   "posts.attach(1, 'oops', [])",
   "type Loaded = Row<typeof repositories.post, 'oops'>",

@@ -58,7 +58,10 @@ export async function createBlog({ db, dialect }, data = {}) {
   }
 }
 
-/** With `listed`, repositories name their columns, so belongs-to relations are joined. With `scope`, every table has it. */
+/**
+ * With `listed`, repositories name their columns, so belongs-to relations are joined. With `scope`,
+ * every table has it.
+ */
 export function blogRepositories({ listed = false, scope = undefined } = {}) {
   const table = (columns, relations = {}, keyType = 'integer') => ({
     key: 'id',

@@ -97,7 +97,9 @@ export interface ErrorReading {
   isValueError(error: unknown): boolean
   /** The index of the bound value that the database refused, where it tells. */
   refusedParameter(error: unknown): number | undefined
-  /** Whether a select with these `parameters` failed because of one of the `suspects` among them. */
+  /**
+   * Whether a select with these `parameters` failed because of one of the `suspects` among them.
+   */
   refusedOneOf(
     error: unknown,
     parameters: readonly unknown[],
@@ -109,6 +111,8 @@ export interface ErrorReading {
 export interface Dialect extends ValueBinding, TextMatching, ColumnTyping, Sorting, ErrorReading {
   /** MariaDB is `'mysql'` too. `serverOf` tells the two apart. */
   readonly name: 'sqlite' | 'postgres' | 'mysql'
-  /** With `keepsKey`, others may go on adding rows that refer to the locked ones, where possible. */
+  /**
+   * With `keepsKey`, others may go on adding rows that refer to the locked ones, where possible.
+   */
   lockRows(query: Query, keepsKey: boolean): Query
 }

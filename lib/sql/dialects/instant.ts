@@ -27,7 +27,9 @@ function secondsOf(clock: string): number {
   return hours * 3600 + minutes * 60 + Number(digits.slice(4))
 }
 
-/** Undefined for a day that does not exist. Date.parse alone takes 30 February for a day in March. */
+/**
+ * Undefined for a day that does not exist. Date.parse alone takes 30 February for a day in March.
+ */
 function midnightOf(date: string): bigint | undefined {
   const time = Date.parse(date)
   if (new Date(time).getUTCDate() !== Number(date.slice(8))) return undefined

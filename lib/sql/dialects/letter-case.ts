@@ -1,6 +1,7 @@
 const LAST_CASED_CODE_POINT = 0x1e943
 
-// Turkish has a dotted and a dotless I. Each matches its other case, but the two small letters stay distinct.
+// Turkish has a dotted and a dotless I. Each matches its other case, but the two small letters stay
+// distinct.
 const TURKISH = new Map([
   ['i', ['i', 'I', 'İ']],
   ['I', ['I', 'i', 'ı']],

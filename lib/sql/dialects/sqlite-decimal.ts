@@ -1,7 +1,8 @@
 import { sql } from 'kysely'
 import type { Sql } from '../untyped.js'
 
-// SQLite has no decimal type. An exact one is stored as text, and any other as an integer or a real.
+// SQLite has no decimal type. An exact one is stored as text, and any other as an integer or a
+// real.
 
 /** The text of a decimal. A real gets 15 significant digits and no exponent. */
 function digitsOf(value: Sql): Sql {

@@ -6,7 +6,9 @@ import { caselessPattern } from './letter-case.js'
 import { decimalSortKey, decimalSum } from './sqlite-decimal.js'
 import { isInt64, orderBy, plainOperand } from './standard.js'
 
-/** The driver binds every number as a real, which is slower to compare with an index of integers. */
+/**
+ * The driver binds every number as a real, which is slower to compare with an index of integers.
+ */
 function encode(value: unknown): unknown {
   if (typeof value === 'boolean') return BigInt(value)
   return typeof value === 'number' && Number.isSafeInteger(value) ? BigInt(value) : value
@@ -28,7 +30,9 @@ function inList(column: Sql, list: Sql): Sql {
   return sql`${column} in (select ${item} from json_each(${list}))`
 }
 
-/** Hides a value from the planner, which would otherwise prepare the statement again on every run. */
+/**
+ * Hides a value from the planner, which would otherwise prepare the statement again on every run.
+ */
 function unplanned(parameter: Sql): Sql {
   return sql`+${parameter}`
 }

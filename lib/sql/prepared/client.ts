@@ -10,7 +10,8 @@ interface Statement {
   columns?: Columns
 }
 
-// A changed result type, a changed parameter or operand type, or a statement that the server no longer has.
+// A changed result type, a changed parameter or operand type, or a statement that the server no
+// longer has.
 const STALE_CODES = /^(0A|22|42|26)/
 
 /** One connection of a pg pool, which prepares the selects that repeat. */

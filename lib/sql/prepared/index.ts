@@ -3,7 +3,8 @@ import { preparedDatabase } from './database.js'
 import { preparedPool } from './pool.js'
 
 /**
- * Has a `pg` pool or a better-sqlite3 database prepare each repeated select once. Do not use it behind a pooler in transaction mode.
+ * Has a `pg` pool or a better-sqlite3 database prepare each repeated select once. Do not use it
+ * behind a pooler in transaction mode.
  *
  * @example
  * new PostgresDialect({ pool: withPreparedStatements(new pg.Pool()) })

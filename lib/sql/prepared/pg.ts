@@ -1,4 +1,5 @@
-// The parts of pg that the wrapper uses. pg is the application's dependency, so its types are not imported.
+// The parts of pg that the wrapper uses. pg is the application's dependency, so its types are not
+// imported.
 
 export interface PgField {
   name: string

@@ -1,13 +1,19 @@
 import type { PgCallback, PgClient, PgConnection, PgField } from './pg.js'
 import type { ToObject } from './statements.js'
 
-/** What a statement gives. The server refuses to run one whose columns have changed, so they are learned once. */
+/**
+ * What a statement gives. The server refuses to run one whose columns have changed, so they are
+ * learned once.
+ */
 export interface Columns {
   fields: PgField[]
   toObject: ToObject
 }
 
-/** Only pg knows how it writes dates, arrays and objects, and a pipelining client takes only its own queries. */
+/**
+ * Only pg knows how it writes dates, arrays and objects, and a pipelining client takes only its own
+ * queries.
+ */
 export function canRerun(client: PgClient, values: readonly unknown[]): boolean {
   return !client.pipeline && values.every(isWrittenAsText)
 }
@@ -17,9 +23,9 @@ function isWrittenAsText(value: unknown): boolean {
 }
 
 /**
- * Runs a prepared select without having the server describe its columns again, as pg's own queries do on every run.
- * It is a "submittable", the interface that pg offers to pg-cursor.
- * pg calls its methods from a socket's listener, where a thrown error would end the process.
+ * Runs a prepared select without having the server describe its columns again, as pg's own queries
+ * do on every run. It is a "submittable", the interface that pg offers to pg-cursor. pg calls its
+ * methods from a socket's listener, where a thrown error would end the process.
  */
 export class Rerun {
   // Tracers read these three.
@@ -65,9 +71,10 @@ export class Rerun {
 
   handleDataRow({ fields }: { fields: unknown[] }): void {
     try {
-      const parsers = this.#parsers
-      for (let index = 0; index < fields.length; index++) {
-        if (fields[index] !== null) fields[index] = parsers[index]!(fields[index])
+      let index = 0
+      for (const parse of this.#parsers) {
+        if (fields[index] !== null) fields[index] = parse(fields[index])
+        index++
       }
       this.#rows.push(this.#columns.toObject(fields))
     } catch (error) {

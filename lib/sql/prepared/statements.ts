@@ -13,7 +13,10 @@ export function isWorthPreparing(text: unknown, command: 'select ' | 'insert '):
 /** Turns a row that came as an array into an object. */
 export type ToObject = (row: unknown) => unknown
 
-/** Drivers make arrays faster than objects, and a generated literal names their items faster than they do. */
+/**
+ * Drivers make arrays faster than objects, and a generated literal names their items faster than
+ * they do.
+ */
 export function compileToObject(columns: ReadonlyArray<{ name: string }>): ToObject {
   const fields = columns.map(({ name }, index) => {
     // Only as a computed key is __proto__ an ordinary property.

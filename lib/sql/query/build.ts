@@ -97,7 +97,9 @@ export class Build {
     return this.visibleRows(target, criteria).selectAll().as(alias)
   }
 
-  /** Joins a relation's pivot table, if it has one. `link` is the value that equals the parent's. */
+  /**
+   * Joins a relation's pivot table, if it has one. `link` is the value that equals the parent's.
+   */
   joinPivot(query: Query, relation: Relation, source: string): { query: Query; link: Sql } {
     const { pivot, to } = relation
     if (pivot === undefined) return { query, link: column(source, to) }

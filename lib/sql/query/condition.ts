@@ -17,7 +17,9 @@ export interface Condition {
   sql(build: Build, source: string, parameters: readonly Sql[]): Sql
 }
 
-/** A value of a condition that came from the application, so that its refusal is no client's fault. */
+/**
+ * A value of a condition that came from the application, so that its refusal is no client's fault.
+ */
 export class ScopeValue {
   readonly value: unknown
 

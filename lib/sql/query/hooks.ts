@@ -53,7 +53,9 @@ export function cutsRows({ limit, offset, fetch }: SelectQueryNode): boolean {
   return (limit ?? offset ?? fetch) !== undefined
 }
 
-/** Gives the criterion's WHERE if that is all it has, and otherwise a select of the matching keys. */
+/**
+ * Gives the criterion's WHERE if that is all it has, and otherwise a select of the matching keys.
+ */
 export function runCriterion(
   table: KeyedTable,
   criterion: UntypedScope,

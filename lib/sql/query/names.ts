@@ -3,7 +3,9 @@ import type { Sql } from '../untyped.js'
 
 const ALIAS = /^lnk\d+$/
 
-/** The nth name that the package makes up in a statement. CamelCasePlugin gives it back unchanged. */
+/**
+ * The nth name that the package makes up in a statement. CamelCasePlugin gives it back unchanged.
+ */
 export function aliasOf(index: number): string {
   return `lnk${index}`
 }

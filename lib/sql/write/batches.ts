@@ -43,7 +43,10 @@ export function insertInto(session: Session, table: string, rows: readonly Row[]
   return hasNoValues ? writesOf(session).insertDefaults(insert) : insert.values(rows)
 }
 
-/** Splits rows, in order, into inserts that every database takes. `finish` adds clauses that are the same for all. */
+/**
+ * Splits rows, in order, into inserts that every database takes. `finish` adds clauses that are the
+ * same for all.
+ */
 export function* insertStatements(
   session: Session,
   table: Pick<Table, 'name'>,
@@ -81,7 +84,10 @@ export function* insertStatements(
   }
 }
 
-/** As `insertStatements`, with one parameter for each column. Gives `undefined` where the rows cannot travel that way. */
+/**
+ * As `insertStatements`, with one parameter for each column. Gives `undefined` where the rows
+ * cannot travel that way.
+ */
 export async function arrayInsertStatements(
   session: Session,
   table: Table,

@@ -8,7 +8,9 @@ import type { Table } from '../table.js'
 import type { Row } from '../untyped.js'
 import type { Values } from './values.js'
 
-/** Runs a statement that writes `values`, and tells the client's mistakes from the server's faults. */
+/**
+ * Runs a statement that writes `values`, and tells the client's mistakes from the server's faults.
+ */
 export async function executeWrite(
   session: Session,
   table: Table,
@@ -36,7 +38,10 @@ function writtenParameters({ db }: Session, statement: CompiledQuery): readonly 
   return db.getExecutor().compileQuery({ ...query, where: undefined }, queryId).parameters
 }
 
-/** A sequence that has run out, or has fallen behind its table, is no conflict that a client could avoid. */
+/**
+ * A sequence that has run out, or has fallen behind its table, is no conflict that a client could
+ * avoid.
+ */
 function isGeneratedDuplicate(
   session: Session,
   { keyColumns, keyTypes }: Table,
@@ -60,8 +65,8 @@ export function invalidValue(suspects: readonly string[], cause: unknown): Error
 }
 
 /**
- * Runs a write, which is all or none, of the caller's rows. MySQL's JSON type takes a number only as text.
- * That is too rare to look up the column of every number, so such a write is run again.
+ * Runs a write, which is all or none, of the caller's rows. MySQL's JSON type takes a number only
+ * as text. That is too rare to look up the column of every number, so such a write is run again.
  */
 export async function writeRows<Result>(
   session: Session,

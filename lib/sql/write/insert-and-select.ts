@@ -25,7 +25,9 @@ interface Insertion {
   readonly counter: string | undefined
 }
 
-/** How a new row is found again: by the key that it was given, in a range of ids, or by its own id. */
+/**
+ * How a new row is found again: by the key that it was given, in a range of ids, or by its own id.
+ */
 type Method = 'key' | 'range' | 'id'
 
 const INSERTERS: Record<Method, (insertion: Insertion, rows: Row[]) => Promise<Row[]>> = {
@@ -118,9 +120,12 @@ async function insertWithKeys(insertion: Insertion, rows: Row[]): Promise<Row[]>
   const found = await readByKeys(session, table, rows)
   const created: Row[] = []
   for (const [index, row] of rows.entries()) {
-    // A row is not among them if it is outside the scope, or the database spells its key in another way.
-    const isTheRow = (): Condition[] => hasValues(session, row, table.keyColumns)
-    created.push(found[index] ?? (await readBack(session, table, isTheRow(), [])))
+    // A row is not among them if it is outside the scope, or the database spells its key in another
+    // way.
+    const stored =
+      found[index] ??
+      (await readBack(session, table, hasValues(session, row, table.keyColumns), []))
+    created.push(stored)
   }
   return created
 }
@@ -136,15 +141,17 @@ async function insertOneByOne(insertion: Insertion, rows: Row[]): Promise<Row[]>
 }
 
 /**
- * The new ids ascend from the first, but need not be consecutive, and other writers' ids can lie between them.
- * If just as many rows are visible from the first id on as were inserted, they are the inserted ones.
+ * The new ids ascend from the first, but need not be consecutive, and other writers' ids can lie
+ * between them. If just as many rows are visible from the first id on as were inserted, they are
+ * the inserted ones.
  */
 async function insertWithCounter(insertion: Insertion, rows: Row[]): Promise<Row[]> {
   if (rows.length === 1) return insertOneByOne(insertion, rows)
   const { session, table, counter = '' } = insertion
 
   async function insertAndSelectRange(): Promise<Row[]> {
-    // Under repeatable read, a first read fixes the snapshot, and so hides the rows that others add later.
+    // Under repeatable read, a first read fixes the snapshot, and so hides the rows that others add
+    // later.
     await session.db.selectFrom(table.name).select(counter).limit(1).execute()
     const firstId = await insert(insertion, rows)
     return loadRows(session, {

@@ -11,10 +11,16 @@ import { ignoreUnfitKey, keyNotFound } from './keys.js'
 import { changeWhere } from './rows.js'
 import { inTransaction, lockDatabase } from './transaction.js'
 
-/** One row's JSON, JSONB or text column. It is handled as text, because a driver that parses it rounds large numbers. */
+/**
+ * One row's JSON, JSONB or text column. It is handled as text, because a driver that parses it
+ * rounds large numbers.
+ */
 export interface JsonColumn {
   read(): Promise<string | null>
-  /** Saves the `text` that `edit` gives, if any. No other writer comes between the read and the write. */
+  /**
+   * Saves the `text` that `edit` gives, if any. No other writer comes between the read and the
+   * write.
+   */
   change<Result>(
     edit: (text: string | null) => { text: string | undefined; result: Result }
   ): Promise<Result>

@@ -54,7 +54,10 @@ export async function changeLinks(
   })
 }
 
-/** Changes to one owner's links take turns on its row. Gives the value by which the pivot table refers to it. */
+/**
+ * Changes to one owner's links take turns on its row. Gives the value by which the pivot table
+ * refers to it.
+ */
 async function lockOwner(session: Session, relation: Relation, key: unknown): Promise<unknown> {
   const { owner: table, from } = relation
   const writes = writesOf(session)

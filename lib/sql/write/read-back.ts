@@ -12,7 +12,9 @@ import { encodeNewRows } from './values.js'
 /** Each part of a composite key is a parameter of its own. */
 const KEYS_PER_SELECT = 500
 
-/** Reads a row that this transaction has written. It may have left the scope, as in a soft delete. */
+/**
+ * Reads a row that this transaction has written. It may have left the scope, as in a soft delete.
+ */
 export async function readBack(
   session: Session,
   table: Table,
@@ -46,7 +48,9 @@ async function hasFixedValues(session: Session, table: Table): Promise<Condition
   return rows.flatMap((fixed) => hasValues(session, fixed, Object.keys(fixed)))
 }
 
-/** Completes a row that RETURNING gave, with its relations and with what triggers have done to it. */
+/**
+ * Completes a row that RETURNING gave, with its relations and with what triggers have done to it.
+ */
 export async function completeRow(
   session: Session,
   table: Table,

@@ -14,7 +14,7 @@ import { eb, type Row, type Sql } from '../untyped.js'
 import { executeWrite, markConstraintOfDelete } from './execute.js'
 import { hasValues, ignoreUnfitKey, keyValues } from './keys.js'
 import { completeRow, readBack } from './read-back.js'
-import { asOneWrite, atomically, inTransaction, lockDatabase } from './transaction.js'
+import { asOneWrite, atomically, inTransaction, lockDatabase, type Work } from './transaction.js'
 import { identifyingColumns } from './unique-indexes.js'
 import { encodeChanges, type Values } from './values.js'
 
@@ -52,11 +52,16 @@ export async function updateRow(
   const values = await encodeChanges(session, table, changes)
   if (values.columns.length === 0) return findRow(session, table, key, { paths })
 
-  let run = writesOf(session).updateReturns ? asOneWrite : inTransaction
-  if (paths.length > 0) run = atomically
-  return run(session, (own) => applyUpdate(own, table, { key, values, paths })).catch(
-    ignoreUnfitKey(session, key)
-  )
+  const update: Work<Row | undefined> = (own) => applyUpdate(own, table, { key, values, paths })
+  return runnerOfUpdate(session, paths)(session, update).catch(ignoreUnfitKey(session, key))
+}
+
+/**
+ * A row is read back in the transaction that changes it. Failing to load its relations undoes that.
+ */
+function runnerOfUpdate(session: Session, paths: readonly string[]): typeof atomically {
+  if (paths.length > 0) return atomically
+  return writesOf(session).updateReturns ? asOneWrite : inTransaction
 }
 
 export async function applyUpdate(
@@ -151,7 +156,10 @@ export async function changeWhere(
   return Number(result.numAffectedRows ?? 0)
 }
 
-/** MySQL lets a statement read the table that it changes only through a temporary copy of the matching keys. */
+/**
+ * MySQL lets a statement read the table that it changes only through a temporary copy of the
+ * matching keys.
+ */
 async function throughCopy(session: Session, table: Table, where: Sql): Promise<Sql> {
   const columns = await identifyingColumns(session, table)
   const matching = eb.selectFrom(table.name).select(columns).where(where).distinct()

@@ -10,13 +10,19 @@ export type Work<Result> = (session: Session) => Promise<Result>
 const MAX_ATTEMPTS = 10
 let savepoints = 0
 
-/** Runs several statements, all or none. Inside the caller's transaction, a failure undoes only these. */
+/**
+ * Runs several statements, all or none. Inside the caller's transaction, a failure undoes only
+ * these.
+ */
 export function atomically<Result>(session: Session, work: Work<Result>): Promise<Result> {
   if (!session.db.isTransaction) return inNewTransaction(session, work)
   return inTransaction(session, (own) => withSavepoint(own, () => work(own)))
 }
 
-/** Runs in the caller's transaction, with none of its other statements in between, or else in a new one. */
+/**
+ * Runs in the caller's transaction, with none of its other statements in between, or else in a new
+ * one.
+ */
 export function inTransaction<Result>(session: Session, work: Work<Result>): Promise<Result> {
   if (!session.db.isTransaction) return inNewTransaction(session, work)
 
@@ -70,7 +76,8 @@ const lastWrites = new WeakMap<object, Promise<unknown>>()
 /** libsql opens a connection for each transaction, and fails at once while another is writing. */
 function asOnlyWriter<Result>(session: Session, work: Work<Result>): Promise<Result> {
   const { adapter } = session.db.getExecutor()
-  // The connection comes first: whoever has a driver's only one must not wait for those who want it.
+  // The connection comes first: whoever has a driver's only one must not wait for those who want
+  // it.
   return session.db.connection().execute((db) => {
     const run = (): Promise<Result> => work({ ...session, db })
     const write = lastWrites.get(adapter)?.then(run) ?? run()

@@ -36,8 +36,12 @@ export const ENCODERS: Record<ColumnType, Encoder> = {
     const digits = numeralOf(value)
     return INTEGER.test(digits) ? writes.encodeInteger(digits) : undefined
   },
-  // SQLite keeps the text as it is given, so it gets the form that the others would store.
-  decimal: (value) => plainDecimal(numeralOf(value))
+  decimal(value) {
+    // SQLite keeps the text as it is given, so it gets the form that the others would store.
+    const text = plainDecimal(numeralOf(value))
+    // In a numeric column of SQLite, a larger one would become infinity.
+    return Number.isFinite(Number(text)) ? text : undefined
+  }
 }
 
 export function encodeJson(value: unknown, writes: WriteDialect): unknown {

@@ -9,8 +9,8 @@ const CACHED_ANSWERS = 500
 const caches = new WeakMap<object, BoundedCache<readonly string[]>>()
 
 /**
- * The columns by which an upsert finds its row: those of `on`, and the fixed ones that share its unique index.
- * Without such an index, concurrent upserts would each insert a row.
+ * The columns by which an upsert finds its row: those of `on`, and the fixed ones that share its
+ * unique index. Without such an index, concurrent upserts would each insert a row.
  */
 export async function conflictColumns(
   session: Session,
@@ -46,7 +46,9 @@ export async function conflictColumns(
   return cache.set(question, [...new Set([...on, ...fixedInIndex])])
 }
 
-/** The key, and where that is unique only together with other columns, such as a tenant, those too. */
+/**
+ * The key, and where that is unique only together with other columns, such as a tenant, those too.
+ */
 export async function identifyingColumns(session: Session, table: Table): Promise<string[]> {
   const { keyColumns } = table
   const names = storedNames(session.db, table.name, [])

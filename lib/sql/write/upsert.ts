@@ -1,5 +1,6 @@
 // The databases' own upserts differ in which index they meet, and none of them knows the scope.
-// So this one updates the row if it is there, inserts it if not, and lets the unique index settle a race.
+// So this one updates the row if it is there, inserts it if not, and lets the unique index settle a
+// race.
 import { constraintOf } from '../../errors/constraints.js'
 import { InvalidOptions } from '../../errors/core.js'
 import { Conflict } from '../../errors/writes.js'
@@ -137,7 +138,8 @@ async function insertUnlessDuplicate(session: Session, upsert: Upsert): Promise<
     insertInto(session, table.name, values.rows),
     anyColumn
   ).compile()
-  // Skipping fires the update triggers of the row that was met, which may be hidden. That is undone.
+  // Skipping fires the update triggers of the row that was met, which may be hidden. That is
+  // undone.
   const result = await withSavepoint(
     session,
     () => executeWrite(session, table, statement, values),

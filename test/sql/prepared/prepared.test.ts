@@ -126,7 +126,10 @@ eachDatabase(
     }
     const rowsOf = async (db, query) => (await query.execute(db)).rows
 
-    /** The first run is not prepared, the second learns the columns, and the later ones rely on them. */
+    /**
+     * The first run is not prepared, the second learns the columns, and the later ones rely on
+     * them.
+     */
     async function warm(db, query) {
       for (let round = 0; round < 3; round++) await query.execute(db)
     }

@@ -27,6 +27,7 @@ const SCOPES = {
     query.where((eb) => eb.or([eb('tenant', '=', tenant), eb('id', '=', 7 - tenant)])),
   joined: (query, tenant) =>
     query.innerJoin('member', 'member.of', 'tenant').where('member.who', '=', tenant),
+  newest: (query, tenant) => query.orderBy('id', 'desc').limit(3 * tenant),
   all: (query) => query
 }
 
@@ -116,7 +117,9 @@ const PLUGINS = {
   swapping: [swapping]
 }
 
-/** Kysely's own way through the plugins: one that the package does not know turns its shortcuts off. */
+/**
+ * Kysely's own way through the plugins: one that the package does not know turns its shortcuts off.
+ */
 const passThrough = {
   transformQuery: ({ node }) => node,
   transformResult: async ({ result }) => result
@@ -138,6 +141,7 @@ const READS = {
 const requests = fc.record({
   read: fc.constantFrom(...Object.keys(READS)),
   n: fc.nat(4),
+  inTransaction: fc.boolean(),
   plugins: fc.constantFrom(...Object.keys(PLUGINS)),
   context: fc.record({
     mode: fc.constantFrom(...Object.keys(SCOPES)),
@@ -167,7 +171,13 @@ eachDatabase(
       })
       for (const [index, batch] of batches.entries()) {
         shifting.shift = swapping.shift = index % 2
-        const results = await Promise.all(batch.map((request) => serve(shared, db, request)))
+        const results = await Promise.all(
+          batch.map((request) =>
+            request.inTransaction
+              ? db.transaction().execute((transaction) => serve(shared, transaction, request))
+              : serve(shared, db, request)
+          )
+        )
         const expected = []
         for (const request of batch) {
           // Each of these is built, transformed and compiled from nothing.
@@ -231,6 +241,20 @@ t.test('a statement is compiled once for all tenants, whatever the plugins', asy
       }
     }
     t.equal(counter.compiled, 6, `five reads and one inclusion, with ${plugins}`)
+  }
+})
+
+t.test('a criterion with a limit takes the scope of each request', async (t) => {
+  const { db } = await countingDatabase(t)
+  const { book } = repositoriesOf()
+  const where = (query) => query.orderBy('id').limit(2)
+  for (const [mode, tenant, ids] of [
+    ['bound', 1, [3, 6]],
+    ['bound', 2, [1, 4]],
+    ['all', 2, [1, 2]],
+    ['literal', 3, [2, 5]]
+  ]) {
+    t.strictSame(idsOf(await book.using(db, { mode, tenant }).list({ where })), ids)
   }
 })
 

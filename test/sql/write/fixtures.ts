@@ -16,7 +16,10 @@ const COLUMN_TYPES = {
   }
 }
 
-/** Runs statements in which `$serial`, `$json`, `$timestamp` and `$decimal` stand for the dialect's types. */
+/**
+ * Runs statements in which `$serial`, `$json`, `$timestamp` and `$decimal` stand for the dialect's
+ * types.
+ */
 export async function run({ db, dialect }, ...statements) {
   for (const statement of statements) {
     const text = statement.replace(

@@ -113,7 +113,7 @@ eachDatabase(
         at_ms: [1.5, 'soon', 9e15],
         at_s: [9e12],
         big: [2 ** 60, '1.5', '', '9'.repeat(19), ['1']],
-        price: ['1,5', NaN, '', '.', 'e5']
+        price: ['1,5', NaN, '', '.', 'e5', '1e999']
       }
       for (const [name, values] of Object.entries(unfit)) {
         for (const value of values) {
@@ -139,7 +139,26 @@ eachDatabase(
       t.equal((await typed.create({ big: (eb) => eb(eb.lit(1), '+', eb.lit(2)) })).big, '3')
     })
 
+    if (dialect !== 'sqlite') {
+      await t.test('NaN and infinity in a column of integers are a 400', async (t) => {
+        for (const big of [NaN, -Infinity]) {
+          await t.rejects(untyped.create({ big }), { code: 'LNK_INVALID_VALUE', message: 'big' })
+        }
+      })
+    }
+
     if (dialect !== 'postgres') return
+
+    await t.test("a sequence's overflow is not put down to a BigInt that fits", async (t) => {
+      await run(
+        database,
+        'create sequence late start 40000',
+        "create table tiny (id smallint primary key default nextval('late'), size smallint)"
+      )
+      const tiny = defineRepositories()({ tiny: { key: 'id' } }).tiny.using(db)
+      await t.rejects(tiny.create({ size: 1n }), { code: '22003' })
+      await t.rejects(tiny.create({ id: 1, size: 40_000n }), { code: 'LNK_INVALID_VALUE' })
+    })
 
     await t.test('JSON that jsonb cannot hold is a 400', async (t) => {
       const refusal = { code: 'LNK_INVALID_VALUE', message: 'The value of facts has' }

@@ -5,6 +5,7 @@ import { columnsHolding, columnsNamed, driverError } from './refusals.js'
 import type { Attempt, StoredNames, WriteDialect } from './write-dialect.js'
 
 // Errors go by number, because mysql2 gives MariaDB's own the names of unrelated MySQL errors.
+const UNKNOWN_COLUMN = 1054
 const INVALID_JSON = 3140
 const JSON_TOO_DEEP = 3157
 // Out of range, truncated, wrong value (twice) and too long.
@@ -16,7 +17,10 @@ const LOST_RACES = new Set([1213, 1020])
 // 1443 is the same refusal for a view.
 const SELF_REFERENCES = new Set([1093, 1443])
 
-/** The insert id that reports a skipped row. With the driver's default flags, the count of rows does not tell. */
+/**
+ * The insert id that reports a skipped row. With the driver's default flags, the count of rows does
+ * not tell.
+ */
 const SKIPPED = BigInt(Number.MAX_SAFE_INTEGER)
 
 /** MySQL and MariaDB. */
@@ -85,6 +89,10 @@ function refusedColumns(error: unknown, attempt: Attempt): string[] {
   const { errno, message = '' } = driverError(error)
   if (errno === JSON_TOO_DEEP) {
     return columnsHolding(attempt, (value) => /^\s*[[{]/.test(String(value)))
+  }
+  // mysql2 writes these two numbers as bare words.
+  if (errno === UNKNOWN_COLUMN && /'(NaN|Infinity)'/.test(message)) {
+    return columnsHolding(attempt, (value) => typeof value === 'number' && !Number.isFinite(value))
   }
   if (!hasNumber(error, VALUE_ERRORS)) return []
   // The column is the last name in the message: 'title', 'post.title' or `shop`.`post`.`title`.

@@ -17,7 +17,10 @@ export function qualifiedName({ schema, table }: StoredNames): Sql {
   return schema === undefined ? sql.id(table) : sql.id(schema, table)
 }
 
-/** A column has many names: SQLite and MySQL ignore case and accents, and CamelCasePlugin adds underscores. */
+/**
+ * A column has many names: SQLite and MySQL ignore case and accents, and CamelCasePlugin adds
+ * underscores.
+ */
 export function looseName(name: string): string {
   const unaccented = name.normalize('NFKD').replace(/\p{M}|_/gu, '')
   return unaccented.toUpperCase().toLowerCase().trimEnd()

@@ -36,9 +36,13 @@ const SERIALIZATION_FAILURE = '40001'
 const DEADLOCK = '40P01'
 const UNENCODABLE = new Set(['22021', '22P05'])
 // The casts from bigint, through which a sequence's value reaches a smaller column.
-const NARROWING_ROUTINES = new Set(['int84', 'int82'])
+const BITS_BY_NARROWING_ROUTINE = new Map([
+  ['int84', 32],
+  ['int82', 16]
+])
 
-// Every driver writes arrays of these, and a cast to them cuts nothing off, as one to `character` would.
+// Every driver writes arrays of these, and a cast to them cuts nothing off, as one to `character`
+// would.
 const ARRAY_ITEM_TYPE =
   /^(smallint|integer|bigint|numeric|real|double precision|boolean|text|character varying|uuid|date|timestamp with(out)? time zone|jsonb?)$/
 
@@ -148,7 +152,10 @@ function isIn(parameter: unknown): (value: unknown) => boolean {
   return (value) => Object.is(value, parameter) || (value !== null && items.has(value))
 }
 
-/** A value can be bound and still fail in its column's limit, or in a generated column, check or index. */
+/**
+ * A value can be bound and still fail in its column's limit, or in a generated column, check or
+ * index.
+ */
 function suspectWhileRunning(error: unknown): ((value: unknown) => boolean) | undefined {
   const { code, message = '', routine = '' } = driverError(error)
   if (code === TOO_LONG) {
@@ -161,6 +168,10 @@ function suspectWhileRunning(error: unknown): ((value: unknown) => boolean) | un
   if (quoted !== undefined) return (value) => value != null && String(value).includes(quoted)
 
   if (code !== OUT_OF_RANGE) return undefined
-  if (NARROWING_ROUTINES.has(routine)) return (value) => typeof value === 'bigint'
+  const bits = BITS_BY_NARROWING_ROUTINE.get(routine)
+  if (bits !== undefined) {
+    // postgres.js binds a BigInt as a bigint, so that can take the same way.
+    return (value) => typeof value === 'bigint' && BigInt.asIntN(bits, value) !== value
+  }
   return (value) => /^[-+]?[\d.]/.test(String(value))
 }

@@ -1,5 +1,5 @@
 import { sql } from 'kysely'
-import type { Database } from '../../untyped.js'
+import type { Database, Sql } from '../../untyped.js'
 import { groupByIndex, looseName } from './names.js'
 import { columnsHolding, columnsNamed, driverError } from './refusals.js'
 import type { Attempt, StoredNames, WriteDialect } from './write-dialect.js'
@@ -21,9 +21,7 @@ export const sqliteWrites: WriteDialect = {
   encodeJson: (text) => text,
   exactJson: (text) => sql.val(text),
   comparable: (value) => value,
-  // A blob holds JSONB or text. The json_valid() that tells them apart is missing before SQLite 3.45.
-  toText: (column) =>
-    sql`' ' || iif(typeof(${column}) = 'blob' and not json_valid(cast(${column} as text)) and json_error_position(${column}) = 0, json(${column}), ${column})`,
+  toText,
 
   ambiguousValue: 'boolean',
   async takeJson(db, names) {
@@ -58,6 +56,13 @@ export const sqliteWrites: WriteDialect = {
   isUnfitKey: () => false,
   isLostRace: () => false,
   isSelfReference: () => false
+}
+
+/** A blob holds JSONB or text. `json_valid(x, 8)` would tell them apart, but libsql lacks it. */
+function toText(column: Sql): Sql {
+  const isText = sql`json_valid(cast(${column} as text))`
+  const isJsonb = sql`typeof(${column}) = 'blob' and not ${isText} and json_error_position(${column}) = 0`
+  return sql`' ' || iif(${isJsonb}, json(${column}), ${column})`
 }
 
 /** Only a STRICT table and a rowid refuse a value. */

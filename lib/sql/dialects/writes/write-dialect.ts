@@ -27,7 +27,9 @@ export interface WriteDialect {
   readonly returningMissesTriggers: boolean
   /** Whether a list of rows can ask for a column's default. */
   readonly hasDefaultKeyword: boolean
-  /** Whether a transaction sees what others have committed meanwhile only through a locking read. */
+  /**
+   * Whether a transaction sees what others have committed meanwhile only through a locking read.
+   */
   readonly readsFromSnapshot: boolean
   /** Whether a writer locks the whole database, and no row can be locked. */
   readonly hasOneWriter: boolean
@@ -47,7 +49,9 @@ export interface WriteDialect {
   /** A column's exact text, behind a space that keeps ParseJSONResultsPlugin from parsing it. */
   toText(column: Sql): Sql
 
-  /** The kind of value that is written in one way to a JSON column, and in another way to the rest. */
+  /**
+   * The kind of value that is written in one way to a JSON column, and in another way to the rest.
+   */
   readonly ambiguousValue: 'array' | 'boolean'
   /** For each of the columns, whether it takes an ambiguous value as JSON. */
   takeJson(db: Database, names: StoredNames): Promise<boolean[]>
@@ -57,8 +61,9 @@ export interface WriteDialect {
   /** Reads the rows as they were last committed. */
   readLatest(query: Query): Query
   /**
-   * Present where many rows are inserted fastest as one array for each column. Gives the function that
-   * makes a select of such arrays, or `undefined` if one of the columns cannot travel that way.
+   * Present where many rows are inserted fastest as one array for each column. Gives the function
+   * that makes a select of such arrays, or `undefined` if one of the columns cannot travel that
+   * way.
    */
   arraySelect?: (
     db: Database,
@@ -71,7 +76,10 @@ export interface WriteDialect {
   /** Present where a failed insert keeps a shared lock, on which racing upserts would deadlock. */
   wasSkipped?: (result: QueryResult<unknown>) => boolean
 
-  /** The caller's columns that may hold the value that was refused. None, if the fault is not the caller's. */
+  /**
+   * The caller's columns that may hold the value that was refused. None, if the fault is not the
+   * caller's.
+   */
   refusedColumns(error: unknown, attempt: Attempt): string[]
   /** Whether a JSON column refused a value because it takes only text. */
   wantsJsonText?: (error: unknown) => boolean

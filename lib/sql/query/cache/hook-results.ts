@@ -10,7 +10,9 @@ interface HookResult {
   readonly firstValue: number
 }
 
-/** What the hooks of one statement gave for one request. Each runs once, however often it is used. */
+/**
+ * What the hooks of one statement gave for one request. Each runs once, however often it is used.
+ */
 export class HookResults {
   /** Of all results so far, in order. */
   fingerprint = ''

@@ -7,7 +7,9 @@ import { testField, type Comparison, type Subject } from './subject.js'
 import { compareTime, holdsTime } from './times.js'
 import { compareTyped, equalsOneTyped } from './typed.js'
 
-/** Applies a test to the field at the end of a path, through an EXISTS for each relation on the way. */
+/**
+ * Applies a test to the field at the end of a path, through an EXISTS for each relation on the way.
+ */
 export function onPath(
   table: Table,
   path: string,

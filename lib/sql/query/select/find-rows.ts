@@ -166,7 +166,9 @@ function selectNeededColumns(query: Query, { table, orders, paths }: Selection):
   return query.select([...needed].map((name) => `${table.name}.${name}`))
 }
 
-/** These stay parameters: with literals, PostgreSQL settles on one slow plan for all other values. */
+/**
+ * These stay parameters: with literals, PostgreSQL settles on one slow plan for all other values.
+ */
 function limited(query: Query, { limit, offset }: SelectionSql): Query {
   if (limit === undefined) return query
   return offset === undefined ? query.limit(limit) : query.limit(limit).offset(offset)
