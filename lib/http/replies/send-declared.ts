@@ -23,9 +23,7 @@ export function hasNoBody(statusCode: number): boolean {
 export function sendDeclared(sending: Sending, model: unknown): void {
   const { writer, state, reply, done } = sending
   const status = writer.options?.statusFor(reply.statusCode) ?? reply.statusCode
-  // Fastify serializes such a body, and its hooks and headers may depend on that text.
-  const skipsBody = hasNoBody(status) && !isCompat(state.runtime, state.served)
-  if (skipsBody) return sendWithoutBody(sending, model)
+  if (hasNoBody(status) && skipsBody(sending, model)) return sendWithoutBody(sending, model)
   if (writer.load === undefined) return sendWithBody(sending, model, model)
 
   const release = holdReply(reply)
@@ -48,15 +46,35 @@ export function sendDeclared(sending: Sending, model: unknown): void {
  */
 function holdReply(reply: FastifyReply): () => void {
   const { send } = reply
-  reply.send = (payload) => (payload === undefined ? reply : send.call(reply, payload))
+  let isHeld = true
+  function release(): void {
+    isHeld = false
+    Reflect.deleteProperty(reply, 'sent')
+  }
+
+  reply.send = function sendUnlessEmpty(payload) {
+    if (isHeld && payload === undefined) return reply
+    // A timeout sends its error here, and the app's handler may answer that without a body.
+    release()
+    return send.call(reply, payload)
+  }
   // A success stays unsent, so that `handlerTimeout` still covers its load.
   const isRefusal = reply.statusCode >= 300
   if (isRefusal) Object.defineProperty(reply, 'sent', { value: true, configurable: true })
+  return release
+}
 
-  const holding = reply.send
-  return function release() {
-    if (reply.send === holding) reply.send = send
-    Reflect.deleteProperty(reply, 'sent')
+/**
+ * Fastify serializes a body that it will not send, and its hooks and headers may depend on that
+ * text. So `compat` does too, unless one of the plugin's steps would have to load, or fails.
+ */
+function skipsBody({ writer, state }: Sending, model: unknown): boolean {
+  if (!isCompat(state.runtime, state.served) || writer.load !== undefined) return true
+  try {
+    writer.toWire(model, state)
+    return false
+  } catch {
+    return true
   }
 }
 

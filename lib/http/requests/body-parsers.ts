@@ -24,8 +24,8 @@ const adapted = new WeakSet<Parsers>()
 
 /**
  * Fastify reads every text body as UTF-8, and replaces the bytes that are not. For the requests
- * that `applies` to, the scope's own parsers get the text in its real encoding, or an error is sent.
- * A `preParsing` hook could do the same, but only at the cost of a second stream for each request.
+ * that `applies` to, the scope's own parsers get the text in its real encoding, or an error is
+ * sent. A `preParsing` hook could do the same, but with a second stream for each request.
  */
 export function decodeBodiesIn(
   scope: FastifyInstance,

@@ -5,6 +5,7 @@ const CHARSET_PARAMETER = /;\s*charset\s*=\s*"?([^\s;"]{1,40})/i
 const UTF_8 = /^utf-?8$/i
 const CAN_PASS_FOR_UTF_8 = /^(utf-?(16|32)|ucs|unicode|iso-2022)/i
 const JSON_TYPE = /json/i
+const GZIP_MARK = Buffer.from([0x1f, 0x8b])
 const ESCAPE = 0x1b
 const PERCENT_ESCAPES = /(?:%[\da-f]{2})+/gi
 const BARE_PERCENT_SIGN = /%(?![\da-f]{2})/gi
@@ -35,6 +36,9 @@ function decodeUtf8(bytes: Buffer): string {
   const text = bytes.toString()
   // Node puts U+FFFD for each invalid byte, but a client may also have sent that character.
   if (!text.includes('\ufffd') || isUtf8(bytes)) return text
+  if (bytes.subarray(0, 2).equals(GZIP_MARK)) {
+    throw new InvalidBodyEncoding('UTF-8', 'It is compressed with gzip. Send it uncompressed')
+  }
   throw new InvalidBodyEncoding(
     'UTF-8',
     'Send it as UTF-8, or name its encoding in the content type, as in "; charset=windows-1252"'

@@ -6,6 +6,14 @@ import { hooksOf, type DeclaredOptions } from './route-options.js'
 
 const FINISH = Symbol('fastify-laniakea.copy')
 
+/** What a hook may have set on the copy alone. */
+const UNSET_OPTIONS = {
+  schema: undefined,
+  errorHandler: undefined,
+  constraints: undefined,
+  childLoggerFactory: undefined
+}
+
 type CopyOptions = RouteOptions & { [FINISH]?: (copy: RouteOptions) => void }
 
 /** Together, these must give the copy a URL of its own. There a URL includes its prefix. */
@@ -48,13 +56,12 @@ export function declareCopy(
   scope.route(copy as RouteOptions)
 }
 
-/** A route's options without its URL. Those that it lacks are named, to replace a copy's. */
+/** A route's options without its URL. */
 function behaviourOf(original: DeclaredOptions): Partial<DeclaredOptions> {
   const { url: _url, path: _path, ...options } = original
-  const { schema, errorHandler, constraints, childLoggerFactory } = original
   return {
+    ...UNSET_OPTIONS,
     ...options,
-    ...{ schema, errorHandler, constraints, childLoggerFactory },
     ...hooksOf(original),
     config: { ...original.config }
   } as Partial<DeclaredOptions>

@@ -62,8 +62,8 @@ export function mountRoute(runtime: Runtime, { route, urls, payloads }: RoutePla
 /** Routes may share one `config`, so it is replaced and not changed. */
 function noteInConfig(options: RouteOptions, url: MountedUrl): void {
   const config: { [MOUNTED_URL]?: MountedUrl } & RouteOptions['config'] = options.config ?? {}
-  if (config[MOUNTED_URL] !== url)
-    options.config = { ...config, [MOUNTED_URL]: url } as typeof config
+  if (config[MOUNTED_URL] === url) return
+  options.config = { ...config, [MOUNTED_URL]: url } as typeof config
 }
 
 function withPayloadHooks(hooks: Hooks, payloadHooks: PayloadHooks): Hooks {

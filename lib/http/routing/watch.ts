@@ -6,6 +6,7 @@
 // Then, for each request:
 //   rules.ts         tells the router whether a URL of the route takes it
 //   version-hooks.ts lets it through to the handler, or answers it
+//   not-found/       takes it where its version has no route
 import type { FastifyInstance } from 'fastify'
 import { isVersioned, type Runtime } from '../runtime.js'
 import { finishCopy } from './copies.js'

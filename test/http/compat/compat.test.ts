@@ -372,3 +372,26 @@ t.test(
     t.equal((await app.inject(post({}, '/v1/changes'))).body, '{}')
   }
 )
+
+t.test('the steps of an output cannot fail a reply that has no body', async (t) => {
+  const { api, app } = await createCompatApp(t)
+  const schema = object({ name: TEXT })
+  const outputs = {
+    map: api.output('Mapped').version('v1', { schema, map: (row) => ({ name: row.user.name }) }),
+    load: api.output('Loaded').version('v1', {
+      schema,
+      load: () => Promise.reject(new Error('No user')),
+      map: (_row, _context, name) => ({ name })
+    })
+  }
+  for (const [name, output] of Object.entries(outputs)) {
+    app.get(`/${name}/:status`, { schema: { response: { default: output } } }, (request, reply) =>
+      reply.code(Number(request.params.status)).send({ done: true })
+    )
+  }
+  for (const name of Object.keys(outputs)) {
+    for (const status of [204, 304]) {
+      t.match(await app.inject(`/v1/${name}/${status}`), { statusCode: status, body: /^$/ }, name)
+    }
+  }
+})

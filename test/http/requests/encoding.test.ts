@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream'
+import { gzipSync } from 'node:zlib'
 import formbody from '@fastify/formbody'
 import { Type } from '@sinclair/typebox'
 import t from 'tap'
@@ -82,6 +83,7 @@ t.test('a body that cannot be read is refused with the name of the encoding', as
     [JSON_TYPE, utf32(CAFE), unsupported, /UTF-32/],
     [JSON_TYPE, utf32(`\ufeff${CAFE}`).swap32(), unsupported, /UTF-32/],
     [`${JSON_TYPE}; charset=ebcdic`, WINDOWS_1252, unsupported, /ebcdic/],
+    [JSON_TYPE, gzipSync(CAFE), invalid, /compressed with gzip/],
     [FORM_TYPE, 'name=Caf%E9', invalid, /UTF-8/],
     [FORM_TYPE, Buffer.from('name=Caf\xe9', 'latin1'), invalid, /UTF-8/]
   ]) {

@@ -82,14 +82,14 @@ for (const compat of [false, true]) {
   })
 }
 
-async function createSlowApp(t, load, server = {}) {
+async function createSlowApp(t, load) {
   const api = defineApi({ versions: ['v1'] })
   const Note = api.output('Note').version('v1', {
     schema: Type.Object({ text: Type.String() }),
     load,
     map: (_note, _context, text) => ({ text })
   })
-  const app = await createApp(t, { api }, server)
+  const app = await createApp(t, { api })
   return { app, schema: { response: { 200: Note, 401: Note } } }
 }
 
@@ -123,4 +123,20 @@ t.test('a load that fails after such a send is answered', async (t) => {
     reply.send({})
   })
   t.equal((await app.inject('/v1/note')).json().message, 'No such note')
+})
+
+t.test('an error that is sent during a load can be answered without a body', async (t) => {
+  const neverLoads = (_notes, { request }) => {
+    setImmediate(() => request.giveUp())
+    return new Promise(() => {})
+  }
+  const { app, schema } = await createSlowApp(t, neverLoads)
+  app.setErrorHandler((_error, _request, reply) => {
+    reply.code(503).send()
+  })
+  app.get('/note', { schema }, async (request, reply) => {
+    request.giveUp = () => reply.send(new Error('Too slow'))
+    return {}
+  })
+  t.equal((await app.inject('/v1/note')).statusCode, 503)
 })

@@ -234,7 +234,9 @@ for (const [guardName, addGuard] of Object.entries(UNLESS_HIDDEN)) {
       const options = { order, select: { path: 'optional' } }
       const app = await createGuardedApp(t, {
         ...options,
-        addGuard: async (app) => void addGuard(app)
+        addGuard: async (app) => {
+          addGuard(app)
+        }
       })
       app.get('/docs', { version: true, schema: { hide: true } }, async () => 'docs')
       const guarded = ['/staff/pay', '/v1/staff/pay', '/v2/staff', '/v2/staff/']
@@ -264,7 +266,9 @@ const NOT_FOUND_GUARDS = {
     scope.addHook('onRequest', check).setNotFoundHandler(servePage),
   'a preParsing hook of its scope': (scope, check) =>
     scope
-      .addHook('preParsing', (request, _reply, _body, done) => void check(request).then(done, done))
+      .addHook('preParsing', (request, _reply, _body, done) => {
+        check(request).then(done, done)
+      })
       .setNotFoundHandler(servePage),
   'its own preValidation hook': (scope, check) =>
     scope.setNotFoundHandler({ preValidation: check }, servePage),
@@ -287,13 +291,17 @@ for (const [guardName, addHandler] of Object.entries(NOT_FOUND_GUARDS)) {
       const app = Fastify()
       t.teardown(() => app.close())
       let calls = 0
-      app.addHook('onRequest', async () => void calls++)
+      app.addHook('onRequest', async () => {
+        calls++
+      })
       await app.register(laniakea, { api, select: { path: true, pin: () => 'v2', stripVersion } })
       app.get('/new', { version: 'v3' }, async () => 'new')
       const check = async (request) => {
         if (request.is404 && !request.headers.authorization) throw denied()
       }
-      app.register(async (scope) => void addHandler(scope, check))
+      app.register(async (scope) => {
+        addHandler(scope, check)
+      })
 
       const urls = ['/nothing', '/v1/nothing', '/v2/nothing', '/v2/new', '/new']
       t.same(await statusesOf(app, urls), [401])
