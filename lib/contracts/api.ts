@@ -55,6 +55,7 @@ export function defineApi<const Name extends string>(options: ApiOptions<Name>):
     for (const contract of contracts) {
       contract.assertChained()
       contract.definitions.freeze()
+      compiler.warnOfTransforms(contract)
     }
     for (const webhook of webhooks.values()) compileWebhook(webhook, compiler)
   }

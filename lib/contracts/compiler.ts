@@ -1,14 +1,17 @@
 import type { Ajv } from 'ajv'
 import { InvalidOptions } from '../errors/core.js'
+import { UnsupportedSchema } from '../errors/schemas.js'
 import { assertOneOf } from '../versions/options.js'
 import type { Version, Versions } from '../versions/versions.js'
-import { findContract, type Direction } from './contract.js'
+import { findContract, type Contract, type Direction } from './contract.js'
+import { isStandardSchema } from './libraries/standard.js'
+import { createTransformWarning } from './libraries/transforms.js'
 import { createMapper, type Mapper } from './mapper.js'
 import { findFilledDefault } from './read/filled-default.js'
 import { createReader, type Reader } from './read/reader.js'
 import { toBundle, type Bundle } from './schema/bundle.js'
 import { memoize, reachedFrom } from './schema/graph.js'
-import { isObject, type JsonSchema, type SchemaObject } from './schema/json-schema.js'
+import { isObject, subschemasOf, type JsonSchema, type SchemaObject } from './schema/json-schema.js'
 import { schemaNeedsMapping, shapeNeedsMapping } from './schema/mapping.js'
 import { Resolver } from './schema/resolve/resolver.js'
 import type { SharedSchemas } from './schema/resolve/shared-schemas.js'
@@ -74,6 +77,7 @@ export class Compiler {
     input: new WeakMap(),
     output: new WeakMap()
   }
+  readonly #warnOfTransform = createTransformWarning()
   #ajv: Ajv | undefined
 
   readonly #withApiSchemas = memoize(
@@ -113,6 +117,7 @@ export class Compiler {
   }
 
   reader(schema: JsonSchema, version: Version, site: Site): Reader {
+    assertJsonSchema(schema, site.owner)
     const request = { schema, version, direction: 'input', site, isForReading: true } as const
     return this.#compile(request, (root) =>
       once(this.#readers, root, () => {
@@ -159,6 +164,12 @@ export class Compiler {
     return findFilledDefault(this.shape(schema, version, 'input', site))
   }
 
+  /** A contract that no route uses is compiled only when it is called, which is too late to warn. */
+  warnOfTransforms({ name, definitions }: Contract): void {
+    const roots = definitions.own.map((version) => definitions.get(version).schema)
+    for (const schema of reachedFrom(roots, subschemasOf)) this.#warnOfTransform(schema, name)
+  }
+
   #compile<Result>(request: CompileRequest, build: (root: Root) => Result): Result {
     const { schema, version, direction, site, isForReading = false } = request
     const stages = this.#stages.get(direction) ?? this.#createStages(direction)
@@ -177,7 +188,7 @@ export class Compiler {
     const validators = new Validators(direction, () => this.ajv)
     const checks = new SchemaChecks(validators)
     const stages = {
-      resolver: new Resolver(this.#versions, direction),
+      resolver: new Resolver(this.#versions, direction, this.#warnOfTransform),
       shapes: new ShapeBuilder(direction),
       validators,
       checks,
@@ -220,6 +231,15 @@ function checkedShapeOf(root: Root, direction: Direction): Shape {
     stages.checkedShapes.add(inner)
   }
   return shape
+}
+
+/** Read as JSON Schema, another library's schema would be refused for its unknown keywords. */
+function assertJsonSchema(schema: unknown, owner: string): void {
+  if (!isStandardSchema(schema)) return
+  throw new UnsupportedSchema(
+    owner,
+    `a schema of ${schema['~standard'].vendor} is read only inside a contract. Make it the schema of an api.input(), or give the app a validator compiler for it`
+  )
 }
 
 function assertValidOptions({ replyCheck = 'types', ajv, schemas = [] }: CompilerOptions): void {

@@ -1,6 +1,5 @@
-import { createSearch } from '../schema/graph.js'
-import { type ObjectShape, type Shape } from '../schema/shape.js'
-import { wireAlternativesOf } from '../schema/shapes/union.js'
+import { createSearch, reachedFrom } from '../schema/graph.js'
+import type { ObjectShape, Shape } from '../schema/shape.js'
 
 /**
  * The path of an optional field that gets a default when a request leaves it out, if there is one.
@@ -27,8 +26,16 @@ const findDefaultBelow = createSearch(
   defaultedFieldOf
 )
 
+/** The objects that a value can be, behind any unions, references and contracts. */
 function objectsOf(shape: Shape): ObjectShape[] {
-  return wireAlternativesOf(shape).filter((one) => one.kind === 'object')
+  return reachedFrom([shape], alternativesOf).filter((one) => one.kind === 'object')
+}
+
+function alternativesOf(shape: Shape): Shape[] {
+  if (shape.kind === 'union') return shape.branches.map((branch) => branch.shape)
+  if (shape.kind !== 'reference') return []
+  // The package's own input for settings replaces each one whole, so a default there wipes nothing.
+  return shape.use?.definition.intercept === undefined ? [shape.target] : []
 }
 
 function defaultedFieldOf({ fields, hidden }: ObjectShape): string | undefined {

@@ -161,3 +161,8 @@ export function toJson(value: unknown): unknown {
 export function isInvalidDate(value: unknown): boolean {
   return value instanceof Date && Number.isNaN(value.getTime())
 }
+
+/** Whether an object keeps its content out of its keys, so that a copy of those would be empty. */
+export function isOpaque(value: object): boolean {
+  return value instanceof Map || value instanceof Set || value instanceof Promise
+}

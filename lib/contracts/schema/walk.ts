@@ -1,6 +1,6 @@
 import type { Direction } from '../contract.js'
 import { MAX_DEPTH } from './depth.js'
-import { getField, isObject, setField, toJson } from './json-schema.js'
+import { getField, isObject, isOpaque, setField, toJson } from './json-schema.js'
 import { directShape, findContractUse, shapeOfExtra, shapeOfItem, wireShape } from './shape.js'
 import type { ArrayShape, ContractShape, ObjectShape, Shape } from './shape.js'
 import { choiceFor, wireAlternativesOf } from './shapes/union.js'
@@ -31,28 +31,31 @@ export function walk(from: Shape, value: unknown, visitor: Visitor, depth = 0): 
     const choice = choiceFor(shape, value, visitor.direction)
     if (choice === undefined) return value
     if (!Array.isArray(choice)) return walk(choice, value, visitor, depth)
-    return walkUndecided(
-      choice.map((branch) => branch.shape),
-      value,
-      visitor,
-      depth
-    )
+    const branches = choice.map((branch) => branch.shape)
+    return walkUndecided(branches, value, visitor, depth)
   }
 
   const json = visitor.direction === 'output' ? toJson(value) : value
-  if (depth >= MAX_DEPTH && typeof json === 'object' && json !== null) visitor.tooDeep()
+  if (typeof json !== 'object' || json === null) return value
+  // A copy of a Map or a promise would be empty, and the writer could no longer refuse it.
+  if (isOpaque(json)) return value
+  if (depth >= MAX_DEPTH) visitor.tooDeep()
   if (shape.kind === 'array' && Array.isArray(json)) return walkArray(shape, json, visitor, depth)
-  if (shape.kind === 'object' && isObject(json)) return walkObject(shape, json, visitor, depth)
-  const isListOfThem = shape.kind === 'object' && shape.isTypeless && Array.isArray(json)
-  if (!isListOfThem || visitor.direction === 'input') return value
+  if (shape.kind !== 'object') return value
+  if (isObject(json)) return walkObject(shape, json, visitor, depth)
+
+  // The writer limits the objects of a list to the fields of a schema that has no type.
+  const isWrittenAsList = shape.isTypeless && visitor.direction === 'output'
+  if (!isWrittenAsList || !Array.isArray(json)) return value
   return json.map((item) => walk(shape, item, visitor, depth + 1))
 }
 
 function walkArray(shape: ArrayShape, list: unknown[], visitor: Visitor, depth: number): unknown[] {
   const copy: unknown[] = []
   try {
-    for (const item of list)
+    for (const item of list) {
       copy.push(walk(shapeOfItem(shape, copy.length), item, visitor, depth + 1))
+    }
   } catch (error) {
     throw visitor.atKey(error, copy.length)
   }
@@ -74,9 +77,9 @@ function walkObject(
   for (const key of Object.keys(copy)) {
     const declared = shape.fields.get(key) ?? shape.hidden.get(key)
     const inner = declared?.shape ?? shapeOfExtra(shape, key)
+    if (inner === undefined || copy[key] === undefined) continue
     try {
-      if (inner !== undefined && copy[key] !== undefined)
-        setField(copy, key, walk(inner, copy[key], visitor, depth + 1))
+      setField(copy, key, walk(inner, copy[key], visitor, depth + 1))
     } catch (error) {
       throw visitor.atKey(error, key)
     }

@@ -1,6 +1,6 @@
 import type { MapContext } from '../../../types/contracts.js'
 import { MAX_DEPTH } from '../schema/depth.js'
-import { getField, isObject, toJson } from '../schema/json-schema.js'
+import { getField, isObject, isOpaque, toJson } from '../schema/json-schema.js'
 import type { ResolvedSchema } from '../schema/resolved.js'
 import * as shapes from '../schema/shape.js'
 import type {
@@ -29,7 +29,6 @@ import { withoutHiddenFields } from './hidden-fields.js'
 import {
   inContract,
   InvalidValue,
-  isOpaque,
   missing,
   throwTooDeep,
   underKey,

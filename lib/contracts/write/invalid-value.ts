@@ -1,6 +1,6 @@
 import { InvalidReply } from '../../errors/schemas.js'
 import { isStackOverflow, MAX_DEPTH } from '../schema/depth.js'
-import { isInvalidDate, toPointer } from '../schema/json-schema.js'
+import { isInvalidDate, isOpaque, toPointer } from '../schema/json-schema.js'
 import { shortKey } from '../schema/validate/failure.js'
 
 const TOO_DEEP = `is cyclic, or nests deeper than ${MAX_DEPTH} levels`
@@ -68,11 +68,6 @@ function toInvalidValue(error: unknown): unknown {
   if (!(error instanceof Error) || 'statusCode' in error) return error
   const reason = isStackOverflow(error) ? TOO_DEEP : `could not be written: ${error.message}`
   return new InvalidValue(reason, error)
-}
-
-/** Whether an object keeps its content out of its keys, so that it would be written as an empty one. */
-export function isOpaque(value: object): boolean {
-  return value instanceof Map || value instanceof Set || value instanceof Promise
 }
 
 function describe(value: unknown): string {

@@ -2,7 +2,7 @@ import type { MapContext } from '../../../types/contracts.js'
 import { Deferred } from '../load/deferred.js'
 import { MAX_DEPTH } from '../schema/depth.js'
 import { FunctionBuilder } from '../schema/generate.js'
-import { getFieldCode, jsonTypeOf, toJson } from '../schema/json-schema.js'
+import { getFieldCode, isOpaque, jsonTypeOf, toJson } from '../schema/json-schema.js'
 import {
   directShape,
   findContractUse,
@@ -158,10 +158,10 @@ class WriteSource {
     }
     // Where a required field would be missed, that refuses a Map or a promise at no cost.
     const needsOpaqueTest = comma !== 'always' || hasExtras(shape) || shape.isTypeless
-    const isOpaque = needsOpaqueTest ? `${this.#use(invalid.isOpaque)}(object)` : 'false'
+    const opaqueTest = needsOpaqueTest ? `${this.#use(isOpaque)}(object)` : 'false'
     return `let object = value
       if (typeof value === "object" && value !== null && typeof value.toJSON === "function") object = value.toJSON()
-      if (typeof object !== "object" || object === null || Array.isArray(object) || ${isOpaque}) ${this.#drafted(shape)}
+      if (typeof object !== "object" || object === null || Array.isArray(object) || ${opaqueTest}) ${this.#drafted(shape)}
       if (depth >= ${MAX_DEPTH}) ${this.#use(invalid.throwTooDeep)}()
       ${this.#braced(hasExtras(shape) ? [...fields, this.#extras(shape)] : fields)}`
   }

@@ -313,3 +313,9 @@ t.test('defaults: false refuses a default that a transform would hide', async (t
     message: /the default of "tags"/
   })
 })
+
+t.test('a bare schema on a route is told where it belongs', async (t) => {
+  const app = await createApp(t, { api: defineApi({ versions: ['v1'] }) })
+  app.post('/', { version: true, schema: { body: z.object({ name: z.string() }) } }, async () => '')
+  await t.rejects(app.ready(), { message: /a schema of zod is read only inside a contract/ })
+})

@@ -276,3 +276,23 @@ t.test('a load without a step, or one that is no function, is refused at once', 
   t.throws(() => Name.version('v1', { schema, load: () => [] }), /load needs a map or migrate/)
   t.throws(() => Name.version('v1', { schema, load: [], map: String }), /load must be a function/)
 })
+
+t.test(
+  'a Map or a promise around a contract that loads is refused, in the version at hand',
+  async (t) => {
+    const api = defineApi({ versions: ['v1', 'v2'] })
+    const Name = api
+      .output('Name')
+      .version('v1', { schema: Type.String(), load: (ids) => ids, map: String })
+    const Names = api
+      .output('Names')
+      .version('v1', { schema: Type.Array(Type.Record(Type.String(), Name)) })
+    for (const version of api.versions) {
+      for (const holder of [new Map([['a', 1]]), Promise.resolve({ a: 1 })]) {
+        await t.rejects(Names.renderAsync(version, [holder]), {
+          message: `Names in version ${version}: reply/0 must be a plain object`
+        })
+      }
+    }
+  }
+)

@@ -1,3 +1,4 @@
+import { once } from 'node:events'
 import t from 'tap'
 import fc from 'fast-check'
 import { Ajv } from 'ajv'
@@ -5,6 +6,7 @@ import ajvFormats from 'ajv-formats'
 import { Type } from '@sinclair/typebox'
 import Type1 from 'typebox'
 import { defineApi } from '../../../index.js'
+import { createApp } from '../../support/app.js'
 import { parser, renderer } from '../support.js'
 
 const CHECKS = ['types', 'full', 'off']
@@ -141,6 +143,15 @@ t.test('a Transform or a Codec gets one warning that points to map', async (t) =
       ['LNK_IGNORED_TRANSFORM', 'New']
     ]
   )
+})
+
+t.test('a Transform is warned of at boot, also where no route uses its contract', async (t) => {
+  const api = defineApi({ versions: ['v1'] })
+  const transform = Type.Transform(Type.String()).Decode(Number).Encode(String)
+  api.input('Job').version('v1', { schema: Type.Object({ size: transform }) })
+  const warned = once(process, 'warning')
+  await (await createApp(t, { api })).ready()
+  t.match(await warned, [{ code: 'LNK_IGNORED_TRANSFORM', message: /^Job holds/ }])
 })
 
 t.test('multipleOf judges decimals as they were written', async (t) => {

@@ -1,4 +1,5 @@
-import { IgnoredTransform, UnsupportedSchema } from '../../../errors/schemas.js'
+import { UnsupportedSchema } from '../../../errors/schemas.js'
+import type { WarnOfTransform } from '../../libraries/transforms.js'
 import { findCircle } from '../graph.js'
 import type { SchemaObject } from '../json-schema.js'
 import { findUse, objectsAmong, type ResolvedObject } from '../resolved.js'
@@ -15,23 +16,21 @@ const TESTING_KEYWORDS = [
   'unevaluatedItems'
 ]
 
-/** Where TypeBox 0.34 keeps a `Transform`, and TypeBox 1 a `Codec`. */
-const TRANSFORM_KEYS = [Symbol.for('TypeBox.Transform'), '~codec']
-
 /** Finds the mistakes that show while schemas are resolved. */
 export class ResolveChecks {
   readonly #finite = new WeakSet<ResolvedObject>()
-  readonly #warned = new Set<string>()
+  readonly #warnOfTransform: WarnOfTransform
+
+  constructor(warnOfTransform: WarnOfTransform) {
+    this.#warnOfTransform = warnOfTransform
+  }
 
   /** Checks a schema as the user wrote it. */
   checkSource(source: SchemaObject, owner: string): void {
     if (source.$recursiveRef !== undefined) {
       throw new UnsupportedSchema(owner, '"$recursiveRef" is not supported. Use "$dynamicRef"')
     }
-    if (TRANSFORM_KEYS.some((key) => key in source) && !this.#warned.has(owner)) {
-      this.#warned.add(owner)
-      IgnoredTransform(owner)
-    }
+    this.#warnOfTransform(source, owner)
   }
 
   /** Checks a schema once all that it reaches is resolved. */

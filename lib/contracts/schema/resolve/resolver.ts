@@ -1,5 +1,6 @@
 import type { Version, Versions } from '../../../versions/versions.js'
 import type { Direction } from '../../contract.js'
+import type { WarnOfTransform } from '../../libraries/transforms.js'
 import { memoize } from '../graph.js'
 import type { JsonSchema } from '../json-schema.js'
 import type { ResolvedSchema } from '../resolved.js'
@@ -22,8 +23,9 @@ export class Resolver {
   readonly #groupOf = createGrouping()
   readonly #viewpointsOf = memoize((_group: SchemaGroup): Viewpoint[] => [])
 
-  constructor(versions: Versions, direction: Direction) {
-    this.#state = { versions, direction, variants: new Variants(), checks: new ResolveChecks() }
+  constructor(versions: Versions, direction: Direction, warnOfTransform: WarnOfTransform) {
+    const checks = new ResolveChecks(warnOfTransform)
+    this.#state = { versions, direction, variants: new Variants(), checks }
   }
 
   /** If this throws, the resolver holds unfinished schemas and must not be used again. */
