@@ -2,7 +2,7 @@ import type { FastifySwaggerUiOptions } from '@fastify/swagger-ui'
 import type { FastifyInstance } from 'fastify'
 import { MissingPeer } from '../errors/openapi.js'
 import type { Version } from '../versions/versions.js'
-import { proxyInterceptor, urlBelowPage, useRelativeFileUrls } from './relative-urls.js'
+import { documentList, proxyInterceptor, useRelativeFileUrls } from './relative-urls.js'
 
 export interface Page {
   /** The path of the page within its scope. */
@@ -52,14 +52,14 @@ export async function servePage(scope: FastifyInstance, page: Page): Promise<voi
   const pagePath = parentPath + base
   useRelativeFileUrls(scope, pagePath)
 
-  const newestFirst = published.toReversed()
+  const documents = published.toReversed().map((version) => ({
+    name: labelOf(version),
+    url: `${pagePath}/${version.name}/openapi.json`
+  }))
   const uiConfig = {
     requestInterceptor: proxyInterceptor(pagePath),
     ...page.config,
-    urls: newestFirst.map((version) => ({
-      name: labelOf(version),
-      url: urlBelowPage(`${version.name}/openapi.json`)
-    })),
+    urls: documentList(pagePath, documents),
     'urls.primaryName': labelOf(first)
   }
 

@@ -1,5 +1,5 @@
-// A proxy may serve the app under a path that the app never sees, such as /shop. So the page holds
-// no absolute URL, and learns that path from its own address in the browser.
+// A proxy may serve the app under a path that the app never sees, such as /shop. So the page
+// learns that path from its own address in the browser.
 import type { FastifyInstance } from 'fastify'
 import { countSegments } from '../http/urls/text.js'
 
@@ -18,9 +18,14 @@ export function useRelativeFileUrls(scope: FastifyInstance, pagePath: string): v
   })
 }
 
-/** For Swagger UI's configuration: the URL of a file below the page. */
-export function urlBelowPage(path: string): unknown {
-  return browserCode(`${PAGE_FOLDER} + ${JSON.stringify(path)}`)
+/** For Swagger UI's configuration: the documents, moved to below the address that the page has. */
+export function documentList(
+  pagePath: string,
+  documents: Array<{ name: string; url: string }>
+): unknown {
+  const movedUrl = `${PAGE_FOLDER} + url.slice(${`${pagePath}/`.length})`
+  const move = `({ name, url }) => ({ name, url: ${movedUrl} })`
+  return browserCode(`${JSON.stringify(documents)}.map(${move})`)
 }
 
 /** For Swagger UI's configuration: a `requestInterceptor` that puts the proxy's path back. */

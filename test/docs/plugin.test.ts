@@ -35,7 +35,7 @@ const documentUrls = ['v0', 'v1', 'v2', 'v3', 'v9'].map(
 /** The list in the version switcher, as a browser at `pathname` works it out. */
 async function documentListOf(app, pathname) {
   const script = (await app.inject(`${pathname}/static/swagger-initializer.js`)).body
-  const [, list] = /"urls":(\[.*?\])/.exec(script)
+  const [, list] = /"urls":(.*?),"urls.primaryName"/.exec(script)
   return JSON.parse(runInNewContext(`JSON.stringify(${list})`, { location: { pathname } }))
 }
 
@@ -56,6 +56,10 @@ t.test('the versions option publishes a draft, or holds a version back', async (
   const app = await createDocs(t, { versions: ['v3', 'v1'] })
   t.same(await statuses(app, documentUrls), [404, 200, 404, 200, 404])
   const { body } = await app.inject('/docs/static/swagger-initializer.js')
+  t.match(
+    body,
+    '"urls":[{"name":"v3 (draft)","url":"/docs/v3/openapi.json"},{"name":"v1 (deprecated)","url":"/docs/v1/openapi.json"}]'
+  )
   t.strictSame(await documentListOf(app, '/docs'), [
     { name: 'v3 (draft)', url: '/docs/v3/openapi.json' },
     { name: 'v1 (deprecated)', url: '/docs/v1/openapi.json' }
