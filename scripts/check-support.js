@@ -103,8 +103,9 @@ async function checkProject(project, name, tarball) {
   const nodeBins = nodeVersions.map(nodeBinOf)
   const inProject = (...command) => run(project, command, nodeBins[0])
 
-  for (const file of ['app.ts', 'main.ts', 'libraries.ts'])
+  for (const file of ['app.ts', 'main.ts', 'libraries.ts']) {
     cpSync(join(APP, file), join(project, file))
+  }
   cpSync(join(APP, name), project, { recursive: true })
   writeFileSync(join(project, 'tsconfig.json'), JSON.stringify(TSCONFIG))
 
@@ -117,8 +118,9 @@ async function checkProject(project, name, tarball) {
       console.log(run(project, ['node', 'dist/main.js', url], nodeBin).trimEnd())
     )
   }
-  for (const command of ['lock', 'check', 'verify'])
+  for (const command of ['lock', 'check', 'verify']) {
     inProject('npx', '--no', 'laniakea', command, 'app.ts')
+  }
   console.log(`The package works beside the ${name} packages.\n`)
 }
 

@@ -42,8 +42,9 @@ function onSqlite(url) {
     const created = []
     for (let start = 0; start < rows.length; start += SQLITE_ROWS_PER_STATEMENT) {
       const values = []
-      for (const row of rows.slice(start, start + SQLITE_ROWS_PER_STATEMENT))
+      for (const row of rows.slice(start, start + SQLITE_ROWS_PER_STATEMENT)) {
         values.push(...valuesOf(row))
+      }
       created.push(...statement.all(values))
     }
     return created
