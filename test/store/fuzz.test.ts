@@ -29,8 +29,9 @@ const FIELDS = fc.constant(['id'])
 
 /** An object is sent in OpenAPI's deepObject style. */
 function toPairs([name, value]) {
-  if (typeof value !== 'object' || value === null || Array.isArray(value))
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
     return [[name, String(value)]]
+  }
   return Object.entries(value).map(([key, item]) => [`${name}[${key}]`, String(item)])
 }
 
