@@ -65,7 +65,8 @@ export interface Api<Name extends string = string> {
 }
 
 /**
- * Names your API, so that `request.apiVersion` and the `version` route option are typed by its versions.
+ * Names your API, so that `request.apiVersion` and the `version` route option are typed by its
+ * versions.
  *
  * @example
  * declare module 'fastify-laniakea' {

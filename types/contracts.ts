@@ -149,10 +149,16 @@ export interface VersionOutput<Model> {
   renderAsync(model: Model): Promise<unknown>
 }
 
-/** A request part that each version sends in its own shape, and that the handler gets as one `Model`. */
+/**
+ * A request part that each version sends in its own shape, and that the handler gets as one
+ * `Model`.
+ */
 export interface Input<Model, Name extends string = string, Previous = unknown>
   extends Typed<Model>, Token<VersionInput<Model>> {
-  /** Defines a version: its schema, and `map` to the model or `migrate` to the newer shape chained before it. */
+  /**
+   * Defines a version: its schema, and `map` to the model or `migrate` to the newer shape chained
+   * before it.
+   */
   version<const Schema extends AnySchema, Keys extends PropertyKey = 'schema', Loaded = undefined>(
     version: Name,
     definition: InputDefinition<Model, Name, Previous, Schema, Loaded> &
@@ -189,7 +195,10 @@ export interface Input<Model, Name extends string = string, Previous = unknown>
 /** A reply that the handler gives as one `Model`, and that each version gets in its own shape. */
 export interface Output<Model, Name extends string = string, Previous = unknown>
   extends Typed<Model>, Token<VersionOutput<Model>> {
-  /** Defines a version: its schema, and `map` from the model or `migrate` from the newer shape chained before it. */
+  /**
+   * Defines a version: its schema, and `map` from the model or `migrate` from the newer shape
+   * chained before it.
+   */
   version<
     const Schema extends AnySchema,
     Keys extends PropertyKey = 'schema',
@@ -235,7 +244,10 @@ export interface Webhook<Model, Name extends string = string> {
   readonly name: string
   /** The versions that have this webhook, oldest first. Retired ones are left out. */
   readonly versions: readonly Name[]
-  /** Gives the payload for a subscriber of that version. Throws where the version has no such webhook. */
+  /**
+   * Gives the payload for a subscriber of that version. Throws where the version has no such
+   * webhook.
+   */
   render<Given extends string>(version: VersionArgument<Given, Name>, model: Model): unknown
   /** As `render`, and also where the version has a `load`. */
   renderAsync<Given extends string>(

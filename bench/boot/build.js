@@ -1,4 +1,5 @@
-// Both builds run as plain JavaScript, made the same way, since a loader such as tsx changes the code.
+// Both builds run as plain JavaScript, made the same way, since a loader such as tsx changes the
+// code.
 import { execFileSync } from 'node:child_process'
 import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'

@@ -19,7 +19,10 @@ function follow(item) {
 
 const usedFormats = new Set()
 
-/** Copies a schema with references by `$id`. Some of GitHub's defaults break their schemas, so none is kept. */
+/**
+ * Copies a schema with references by `$id`. Some of GitHub's defaults break their schemas, so none
+ * is kept.
+ */
 function convert(value, isNamed = false) {
   if (Array.isArray(value)) return value.map((item) => convert(item))
   if (typeof value !== 'object' || value === null) return value

@@ -1,4 +1,5 @@
-// An API in the manner of a payment provider's: a field holds an id, or the object that it expands to.
+// An API in the manner of a payment provider's: a field holds an id, or the object that it expands
+// to.
 const SCHEMAS = 700
 const ROUTES = 500
 const LINKS = 4

@@ -36,7 +36,9 @@ async function bootApp() {
   return app.ready()
 }
 
-/** Code is generated when a schema is first used, so the first request to each route is timed too. */
+/**
+ * Code is generated when a schema is first used, so the first request to each route is timed too.
+ */
 async function requestEachRoute(app) {
   const hash = createHash('sha256')
   const start = performance.now()

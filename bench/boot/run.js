@@ -1,4 +1,5 @@
-// Measures the boot of two large APIs. Usage: npm ci --prefix bench/boot && node bench/boot/run.js [rounds]
+// Measures the boot of two large APIs. Usage: npm ci --prefix bench/boot && node bench/boot/run.js
+// [rounds]
 import { execFileSync } from 'node:child_process'
 import { mkdtempSync, rmSync } from 'node:fs'
 import { cpus, tmpdir } from 'node:os'

@@ -1,6 +1,6 @@
 import type { Ajv } from 'ajv'
 import { InvalidOptions } from '../errors/core.js'
-import { UnsupportedSchema } from '../errors/schemas.js'
+import { BareSchema, UnsupportedSchema } from '../errors/schemas.js'
 import { assertOneOf } from '../versions/options.js'
 import type { Version, Versions } from '../versions/versions.js'
 import { findContract, type Contract, type Direction } from './contract.js'
@@ -29,7 +29,10 @@ export interface CompilerOptions {
   replyCheck?: ReplyCheck
   /** Adds formats and keywords to the Ajv instance that validates this API. */
   ajv?: (ajv: Ajv) => void
-  /** Schemas that contracts refer to by `$id`. Unlike those of `app.addSchema`, `render` and `parse` see them too. */
+  /**
+   * Schemas that contracts refer to by `$id`. Unlike those of `app.addSchema`, `render` and `parse`
+   * see them too.
+   */
   schemas?: readonly object[]
 }
 
@@ -133,6 +136,7 @@ export class Compiler {
     return this.#compile({ schema, version, direction: 'output', site }, (root) =>
       once(this.#writers, root, () => {
         const { resolved, owner, stages } = root
+        if (isStandardSchema(schema)) BareSchema(owner, schema['~standard'].vendor)
         const shape = checkedShapeOf(root, 'output')
         return stages.writers.create({ schema: resolved, shape, owner })
       })
@@ -164,7 +168,9 @@ export class Compiler {
     return findFilledDefault(this.shape(schema, version, 'input', site))
   }
 
-  /** A contract that no route uses is compiled only when it is called, which is too late to warn. */
+  /**
+   * A contract that no route uses is compiled only when it is called, which is too late to warn.
+   */
   warnOfTransforms({ name, definitions }: Contract): void {
     const roots = definitions.own.map((version) => definitions.get(version).schema)
     for (const schema of reachedFrom(roots, subschemasOf)) this.#warnOfTransform(schema, name)

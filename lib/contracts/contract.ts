@@ -36,7 +36,9 @@ export class Contract implements TokenCore {
   /** False for an input with `defaults: false`. */
   readonly fillsDefaults: boolean
   readonly definitions: Definitions<Definition>
-  /** The steps of settings are the package's own, and those of a resource get its rows and pages. */
+  /**
+   * The steps of settings are the package's own, and those of a resource get its rows and pages.
+   */
   declaredBy: 'app' | 'settings' | 'resource' = 'app'
   provide?: (version: Version, request: unknown) => unknown
   /**

@@ -18,3 +18,11 @@ export const IgnoredTransform = processWarning.createWarning({
     '%s holds a TypeBox Transform or Codec, whose Decode and Encode never run. Convert the value in the map of a contract instead',
   unlimited: true
 })
+
+export const BareSchema = processWarning.createWarning({
+  name: 'LaniakeaWarning',
+  code: 'LNK_BARE_SCHEMA',
+  message:
+    '%s is a schema of %s, whose fields are not read outside a contract. Make it the schema of an api.output(), or give the app a serializer compiler for it',
+  unlimited: true
+})

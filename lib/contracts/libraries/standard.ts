@@ -88,7 +88,8 @@ function schemasWithDefault(schema: SchemaObject): SchemaObject[] {
 
 function adapt(original: SchemaObject, direction: Direction, vendor: string): SchemaObject {
   const schema = mapSubschemas(original, (subschema) => adapt(subschema, direction, vendor))
-  // A library's own format, such as cuid2, means nothing to Ajv or to a client. It has a pattern too.
+  // A library's own format, such as cuid2, means nothing to Ajv or to a client. It has a pattern
+  // too.
   if (typeof schema.format === 'string' && !Object.hasOwn(ajvFormats.fullFormats, schema.format)) {
     delete schema.format
   }

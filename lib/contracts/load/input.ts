@@ -30,7 +30,9 @@ export async function loadInput(read: unknown, context: MapContext): Promise<unk
   return root.value
 }
 
-/** The values that wait, in the order in which they were sent, by how many such values hold them. */
+/**
+ * The values that wait, in the order in which they were sent, by how many such values hold them.
+ */
 function findLevels(root: Position): Level[] {
   const levels: Level[] = []
   // The models of contracts that did not wait are searched too, and those may be cyclic.
@@ -40,9 +42,10 @@ function findLevels(root: Position): Level[] {
     const { holder, key } = position
     let value = holder[key]
     let innerDepth = depth
+    // A contract whose whole schema is another contract stands at the same position.
     while (value instanceof Deferred) {
-      const level = (levels[innerDepth++] ??= new Map())
-      level.set(value, position)
+      const level: Level = levels[innerDepth] ?? new Map()
+      levels[innerDepth++] = level.set(value, position)
       value = value.value
     }
     if (!isContainer(value) || searched.has(value)) return

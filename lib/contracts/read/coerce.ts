@@ -20,12 +20,15 @@ const BOOLEANS = new Map([
 
 /**
  * The number that plain decimal text stands for, and nothing for any other text.
- * Beyond 2^53 a `'number'` is nothing too, while an `'integer'` comes back rounded, for the caller's bounds to refuse.
+ * Beyond 2^53 a `'number'` is nothing too, while an `'integer'` comes back rounded, for the
+ * caller's bounds to refuse.
  */
 export function parseDecimal(text: string, type: 'number' | 'integer'): number | undefined {
   if (!DECIMAL.test(text) || (type === 'integer' && /\.\d*[1-9]/.test(text))) return undefined
   const number = Number(text)
-  return type === 'integer' || Math.abs(number) <= Number.MAX_SAFE_INTEGER ? number + 0 : undefined
+  if (type === 'number' && Math.abs(number) > Number.MAX_SAFE_INTEGER) return undefined
+  // Adding zero turns -0 into 0.
+  return number + 0
 }
 
 /**
@@ -35,7 +38,10 @@ export function parseDecimal(text: string, type: 'number' | 'integer'): number |
  */
 export class Coercion {
   readonly #fits: Fits
-  /** What each shape has made of each value. Without it, nested unions would read one again and again. */
+  /**
+   * What each shape has made of each value. Without it, nested unions would read one again and
+   * again.
+   */
   #readings: Record<'wrapping' | 'bare', Map<Shape, Map<unknown, unknown>>> | undefined
 
   constructor(fits: Fits) {

@@ -8,7 +8,9 @@ import type { Fits } from '../schema/validate/validators.js'
 
 type Fields = Record<string, unknown>
 
-/** Keeps the fields that any of `candidates` declares. Of a union, only the branches that fit count. */
+/**
+ * Keeps the fields that any of `candidates` declares. Of a union, only the branches that fit count.
+ */
 export function pickForAny(candidates: Shape[], value: unknown, fits: Fits): unknown {
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return value
   const shapes = fittingShapes(candidates, value, fits)
@@ -16,16 +18,11 @@ export function pickForAny(candidates: Shape[], value: unknown, fits: Fits): unk
 
   const arrays = shapes.filter((shape) => shape.kind === 'array')
   if (arrays.length === 0 || shapes.some(({ kind }) => kind === 'any')) return value
+  // A loop, since `map` would add two stack frames to each level of a deep value.
   const items: unknown[] = []
   for (const item of value as unknown[]) {
-    const index = items.length
-    items.push(
-      pickForAny(
-        arrays.map((shape) => shapeOfItem(shape, index)),
-        item,
-        fits
-      )
-    )
+    const itemShapes = arrays.map((shape) => shapeOfItem(shape, items.length))
+    items.push(pickForAny(itemShapes, item, fits))
   }
   return items
 }
@@ -75,13 +72,14 @@ function shapesOfKey(shape: ObjectShape, object: Fields, key: string, fits: Fits
 function fillDefaults(shape: ObjectShape, value: Fields, picked: Fields, fits: Fits): void {
   for (const [name, field] of [...shape.fields, ...shape.hidden]) {
     if (Object.hasOwn(picked, name)) continue
-    const cases = 'required' in field ? (field.cases ?? field.defaults) : undefined
+    const declared = shape.fields.get(name)
+    const cases = declared?.cases ?? declared?.defaults
     const { item, shapes } =
       cases === undefined
         ? { item: structuredClone(field.default), shapes: [field.shape] }
         : underConditions(cases, value, name, fits)
-    if (item !== undefined && shapes.length > 0)
-      setField(picked, name, pickForAny(shapes, item, fits))
+    if (item === undefined || shapes.length === 0) continue
+    setField(picked, name, pickForAny(shapes, item, fits))
   }
 }
 
@@ -97,8 +95,10 @@ export function underConditions(
 ): { item: unknown; shapes: Shape[] } {
   const met = cases.filter(({ when }) => fits(when, object))
   let item = getField(object, name)
-  if (item === undefined)
-    item = structuredClone(met.find((one) => one.default !== undefined)?.default)
+  if (item === undefined) {
+    const defaulted = met.find((one) => one.default !== undefined)
+    item = structuredClone(defaulted?.default)
+  }
   if (item === undefined) return { item, shapes: [] }
 
   const fitting = new Set(met.filter(({ schema }) => fits(schema, item)).map(({ shape }) => shape))

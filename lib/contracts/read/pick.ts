@@ -13,8 +13,9 @@ type Fields = Record<string, unknown>
 type Pick = (value: unknown, context: MapContext, fits: Fits) => unknown
 
 /**
- * The step after validation. It copies the declared fields, fills in defaults, and turns each nested
- * input into its model. `pick` replaces itself with the real function when it is first called.
+ * The step after validation. It copies the declared fields, fills in defaults, and turns each
+ * nested input into its model. `pick` replaces itself with the real function when it is first
+ * called.
  */
 export interface Picker {
   pick: Pick
@@ -25,10 +26,8 @@ const KEEP: Picker = { pick: (value) => value }
 export function pickerOf(from: Shape): Picker {
   const shape = directShape(from)
   const isScalar = (one: Shape): boolean => one.kind === 'scalar' || one.kind === 'any'
-  if (isScalar(shape)) return KEEP
-  if (shape.kind === 'union' && shape.branches.every((branch) => isScalar(branch.shape)))
-    return KEEP
-  return lazyPickerOf(shape)
+  const alternatives = shape.kind === 'union' ? shape.branches.map((one) => one.shape) : [shape]
+  return alternatives.every(isScalar) ? KEEP : lazyPickerOf(shape)
 }
 
 const lazyPickerOf = memoize((shape: Shape): Picker => {

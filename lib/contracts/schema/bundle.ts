@@ -5,7 +5,10 @@ import type { Link, ResolvedObject, ResolvedSchema, Use } from './resolved.js'
 
 export const DEFINITIONS = '#/definitions/'
 
-/** A schema as one version sees it: plain JSON Schema in which every `$ref` is `#/definitions/<key>`. */
+/**
+ * A schema as one version sees it: plain JSON Schema in which every `$ref` is
+ * `#/definitions/<key>`.
+ */
 export interface Bundle {
   /** What errors call the schema. */
   readonly owner: string
@@ -14,7 +17,10 @@ export interface Bundle {
   readonly definitions: Readonly<Record<string, JsonSchema>>
   /** The keys of `definitions` that stand for contracts. */
   readonly contracts: ReadonlyMap<string, Use>
-  /** For each key, an object that other bundles share if the definition, and all it reaches, is the same. */
+  /**
+   * For each key, an object that other bundles share if the definition, and all it reaches, is the
+   * same.
+   */
   readonly identities: ReadonlyMap<string, object>
 }
 
@@ -47,7 +53,9 @@ export function standalone(bundle: Bundle, schema: JsonSchema = bundle.root): Js
   return { ...schema, definitions: { ...bundle.definitions } }
 }
 
-/** Gives a key to each schema that is referred to, depth first. Copies of one schema share a key. */
+/**
+ * Gives a key to each schema that is referred to, depth first. Copies of one schema share a key.
+ */
 function nameTargets(
   root: ResolvedSchema,
   rootOwner: string
@@ -73,7 +81,8 @@ function nameTargets(
       continue
     }
 
-    // TypeBox numbers recursive schemas in the order in which they were made, which is no stable name.
+    // TypeBox numbers recursive schemas in the order in which they were made, which is no stable
+    // name.
     const isUnnamed =
       link.use === undefined && (link.name === '' || TYPEBOX_AUTO_ID.test(link.name))
     const prefix = hasContract ? owner : ''

@@ -90,7 +90,9 @@ export function isLeaf(schema: SchemaObject): boolean {
   return schema.$ref === undefined && schema.$dynamicRef === undefined
 }
 
-/** Reads a key that comes from outside: `constructor` and its like are not read off the prototype. */
+/**
+ * Reads a key that comes from outside: `constructor` and its like are not read off the prototype.
+ */
 export function getField(source: Record<string, unknown>, key: string): unknown {
   return key in Object.prototype && !Object.hasOwn(source, key) ? undefined : source[key]
 }

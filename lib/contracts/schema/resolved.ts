@@ -16,12 +16,16 @@ export interface Link {
   readonly schema: ResolvedObject
   /** What documents and errors call the target. */
   readonly name: string
-  /** Equal for targets that may be copies of one schema: a contract, an `$id` or the user's object. */
+  /**
+   * Equal for targets that may be copies of one schema: a contract, an `$id` or the user's object.
+   */
   readonly origin: unknown
   readonly use?: Use
 }
 
-/** The `api.field`s that the version does not have, each with a schema that may give its default. */
+/**
+ * The `api.field`s that the version does not have, each with a schema that may give its default.
+ */
 export const ABSENT_FIELDS = Symbol('absent fields')
 /** The checks that TypeBox's `Refine` has added. */
 export const REFINEMENTS = Symbol('refinements')

@@ -2,7 +2,8 @@ import { createSearch } from './graph.js'
 import type { ResolvedSchema, Use } from './resolved.js'
 
 /**
- * The structure of a value: its type, its fields and the contracts in it, without bounds or formats.
+ * The structure of a value: its type, its fields and the contracts in it, without bounds or
+ * formats.
  * A schema can say these things in many ways, through `$ref`, `allOf` and conditions. A shape says
  * them in one, so that reading and writing need to know no keyword.
  */

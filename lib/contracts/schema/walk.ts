@@ -87,7 +87,10 @@ function walkObject(
   return copy
 }
 
-/** Copies an object's own fields in their order, and the declared ones that a class gives by getters. */
+/**
+ * Copies an object's own fields in their order, and the declared ones that a class gives by
+ * getters.
+ */
 function copyFields(
   object: Record<string, unknown>,
   shapes: ObjectShape[]
@@ -126,7 +129,9 @@ function hasRequiredFields(from: Shape, value: unknown): boolean {
   )
 }
 
-/** Where the branch is not known, a field is dropped if one branch hides it and none declares it. */
+/**
+ * Where the branch is not known, a field is dropped if one branch hides it and none declares it.
+ */
 function withoutAbsentFields(
   from: Shape[],
   value: unknown,

@@ -14,7 +14,10 @@ const CHECKED_BY_WRITING = new Set([
   ...['items', 'additionalItems', 'allOf', 'anyOf', 'oneOf', '$ref']
 ])
 
-/** Makes the test of whether a branch has constraints, such as a `pattern`, that only validation checks. */
+/**
+ * Makes the test of whether a branch has constraints, such as a `pattern`, that only validation
+ * checks.
+ */
 export function createConstraintTest(getAjv: () => Ajv): (schema: ResolvedSchema) => boolean {
   const isConstraint = (keyword: string, value: unknown): boolean => {
     const isNested = (literal: unknown): boolean => typeof literal === 'object' && literal !== null
@@ -29,7 +32,10 @@ export function createConstraintTest(getAjv: () => Ajv): (schema: ResolvedSchema
   return (schema) => isObject(schema) && findConstraint(schema) !== undefined
 }
 
-/** A condition tests the reply, not the model. A field that the reply may drop would pass for absent. */
+/**
+ * A condition tests the reply, not the model. A field that the reply may drop would pass for
+ * absent.
+ */
 export function assertTestable(when: ResolvedSchema, object: ObjectShape, owner: string): void {
   const [name] = droppedFieldsReadBy([when], object, new Map())
   if (name === undefined) return

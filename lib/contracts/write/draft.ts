@@ -8,7 +8,9 @@ import {
   type Shape
 } from '../schema/shape.js'
 
-/** A wire value that has not been turned into text yet, so that it can be validated and compared. */
+/**
+ * A wire value that has not been turned into text yet, so that it can be validated and compared.
+ */
 export interface Draft {
   readonly wire: unknown
   /** About how long its JSON text is. */
@@ -53,7 +55,10 @@ export interface Candidate {
   readonly draft: Draft
 }
 
-/** Puts first the candidate that keeps most of the model. Of two that keep as much, the one that adds less. */
+/**
+ * Puts first the candidate that keeps most of the model. Of two that keep as much, the one that
+ * adds less.
+ */
 export function byMostKept(a: Candidate, b: Candidate): number {
   return b.draft.kept - a.draft.kept || a.draft.size - b.draft.size
 }

@@ -34,7 +34,7 @@ import {
   underKey,
   wrongType
 } from './invalid-value.js'
-import { isInvalid, toAnyScalar, toScalar, uncheckedForm } from './scalars.js'
+import { isInvalid, stringify, toAnyScalar, toScalar, uncheckedForm } from './scalars.js'
 import { toWireValue } from './steps.js'
 
 export interface DraftOptions {
@@ -122,11 +122,8 @@ export class Drafter {
   #any(value: unknown, depth: number): Result {
     const json = toJson(value)
     if (Array.isArray(json)) return this.#items(json, () => shapes.ANY, depth)
-    if (!isObject(json) || json instanceof Date) {
-      return scalarDraft(
-        typeof json === 'string' ? json : JSON.parse(JSON.stringify(json) ?? 'null')
-      )
-    }
+    if (typeof json === 'string') return scalarDraft(json)
+    if (!isObject(json) || json instanceof Date) return scalarDraft(JSON.parse(stringify(json)))
     if (depth >= MAX_DEPTH) throwTooDeep()
     const draft = new ObjectDraft()
     for (const key of Object.keys(json)) {
@@ -174,7 +171,7 @@ export class Drafter {
     const object = toJson(value)
     if (!isObject(object) || isOpaque(object)) {
       if (!shape.isTypeless) return this.#refuse(wrongType(value, 'a plain object'), value)
-      if (Array.isArray(object)) return this.#listOfUndescribed(shape, object, depth)
+      if (Array.isArray(object)) return this.#typelessList(shape, object, depth)
       return this.#anyScalar(value, 'a plain object')
     }
     if (depth >= MAX_DEPTH) throwTooDeep()
@@ -211,7 +208,7 @@ export class Drafter {
    * A schema with fields but no type allows any list, so nothing in one is wrong. Its objects are
    * still limited to those fields, so that none leaks.
    */
-  #listOfUndescribed(shape: ObjectShape, list: unknown[], depth: number): Result {
+  #typelessList(shape: ObjectShape, list: unknown[], depth: number): Result {
     if (!this.#options.isChecked) return this.#items(list, () => shape, depth)
     const { validators, hasConstraints } = this.#options
     this.#unchecked ??= new Drafter({ isChecked: false, validators, hasConstraints }, this.#context)

@@ -15,7 +15,10 @@ export function withoutHiddenFields({ branch, draft }: Candidate, all: Candidate
   return wire === draft.wire ? draft : { wire, size: draft.size, kept: draft.kept }
 }
 
-/** Drops from a value, written by one of `own`, what one of `others` hides and `own` does not declare. */
+/**
+ * Drops from a value, written by one of `own`, what one of `others` hides and `own` does not
+ * declare.
+ */
 function prune(wire: unknown, own: Shape[], others: Shape[]): unknown {
   if (typeof wire !== 'object' || wire === null) return wire
   const written = own.flatMap(wireAlternativesOf)

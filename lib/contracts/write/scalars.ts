@@ -52,7 +52,9 @@ export function toAnyScalar(value: unknown, expected: string): unknown {
   return isScalar ? json : wrongType(value, expected)
 }
 
-/** What stands for a wrong value when nothing is checked. An object could show undeclared fields. */
+/**
+ * What stands for a wrong value when nothing is checked. An object could show undeclared fields.
+ */
 export function uncheckedForm(value: unknown): unknown {
   const json = toJson(value)
   if (typeof json === 'bigint') return String(json)

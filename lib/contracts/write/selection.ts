@@ -79,9 +79,8 @@ export function createSelectingWrite(
       const text = whole.write(value, context, depth)
       if (typeof value !== 'object' || value === null) return text
       const wire: unknown = JSON.parse(text)
-      return stringify(
-        names === undefined ? selectFields(wire, shape, selection) : keepNamed(wire, names)
-      )
+      if (names === undefined) return stringify(selectFields(wire, shape, selection))
+      return stringify(keepNamed(wire, names))
     }
   }
 
@@ -132,19 +131,23 @@ export function createSelectingWrite(
   function objectWrite(shape: ObjectShape, names: FieldNames | undefined): Write {
     const otherwise = pruningWrite(shape, names)
     if (!canMask(shape, names)) return otherwise
-    const mask = [...shape.fields].map(([name, field]) => {
-      if (names === undefined) {
-        return shapes.findContractUse(field.shape) === undefined || writeOf(field.shape, undefined)
-      }
-      const selected = names.get(name) ?? false
-      return typeof selected === 'boolean' ? selected : writeOf(field.shape, selected)
-    })
+    const mask = [...shape.fields].map(([name, field]) => maskOf(name, field.shape, names))
     const write = options.maskedWriteOf(shape)
     return (value, context, depth) => {
       const isPlain = isObject(value) && typeof value.toJSON !== 'function' && !isOpaque(value)
       if (!isPlain || depth >= MAX_DEPTH) return otherwise(value, context, depth)
       return write(value, context, depth, mask)
     }
+  }
+
+  /** Whether to write a field whole, or the function that writes a part of it. */
+  function maskOf(name: string, shape: Shape, names: FieldNames | undefined): boolean | Write {
+    if (names === undefined) {
+      const holdsContract = shapes.findContractUse(shape) !== undefined
+      return holdsContract ? writeOf(shape, undefined) : true
+    }
+    const selected = names.get(name) ?? false
+    return typeof selected === 'boolean' ? selected : writeOf(shape, selected)
   }
 
   return create(root, undefined)

@@ -10,7 +10,10 @@ import {
 } from '../schema/shape.js'
 import { choiceFor } from '../schema/shapes/union.js'
 
-/** The branch that a wire value belongs to. Nothing if several could, and then none holds a contract. */
+/**
+ * The branch that a wire value belongs to. Nothing if several could, and then none holds a
+ * contract.
+ */
 export function writtenBranchOf(union: UnionShape, wire: unknown): Shape | undefined {
   const choice = choiceFor(union, wire, 'input')
   return Array.isArray(choice) ? undefined : choice
@@ -36,9 +39,7 @@ export function contractAt(
       const key = keys.pop()
       if (key === undefined) break
       next = innerShapeAt(shape, key)
-      value = isObject(value)
-        ? getField(value, key)
-        : (value as unknown[] | undefined)?.[Number(key)]
+      value = partOf(value, key)
     }
   }
   return name
@@ -47,4 +48,9 @@ export function contractAt(
 function innerShapeAt(shape: Shape, key: string): Shape | undefined {
   if (shape.kind === 'array') return shapeOfItem(shape, Number(key))
   return shape.kind === 'object' ? shapeOfKey(shape, key) : undefined
+}
+
+function partOf(value: unknown, key: string): unknown {
+  if (Array.isArray(value)) return value[Number(key)]
+  return isObject(value) ? getField(value, key) : undefined
 }

@@ -24,7 +24,10 @@ import {
 } from './source.js'
 import { contractAt } from './wire-path.js'
 
-/** `'types'` checks types, nullability and required fields; `'full'` every keyword of the schema; `'off'` nothing. */
+/**
+ * `'types'` checks types, nullability and required fields; `'full'` every keyword of the schema;
+ * `'off'` nothing.
+ */
 export type ReplyCheck = 'types' | 'full' | 'off'
 
 export interface Writer {

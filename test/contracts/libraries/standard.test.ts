@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto'
+import { once } from 'node:events'
 import t from 'tap'
 import { Type } from '@sinclair/typebox'
 import { toStandardJsonSchema } from '@valibot/to-json-schema'
@@ -319,3 +320,15 @@ t.test('a bare schema on a route is told where it belongs', async (t) => {
   app.post('/', { version: true, schema: { body: z.object({ name: z.string() }) } }, async () => '')
   await t.rejects(app.ready(), { message: /a schema of zod is read only inside a contract/ })
 })
+
+t.test(
+  'a bare schema in a reply gets a warning, since such an app has always booted',
+  async (t) => {
+    const app = await createApp(t, { api: defineApi({ versions: ['v1'] }) })
+    const response = { 200: z.object({ name: z.string() }) }
+    const warned = once(process, 'warning')
+    app.get('/', { version: true, schema: { response } }, async () => ({ name: 'a' }))
+    await app.ready()
+    t.match(await warned, [{ code: 'LNK_BARE_SCHEMA', message: /GET \/ is a schema of zod/ }])
+  }
+)

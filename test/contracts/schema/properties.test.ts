@@ -26,7 +26,10 @@ const SCALARS = {
   boolean: [Type.Boolean(), fc.boolean()]
 }
 
-/** A description of a schema. A contract's model is its wire value in a box, so a map that is missed or runs twice shows. */
+/**
+ * A description of a schema. A contract's model is its wire value in a box, so a map that is missed
+ * or runs twice shows.
+ */
 const { node: nodes } = fc.letrec((tie) => ({
   node: fc
     .oneof(

@@ -13,7 +13,9 @@ const SUITE =
   fileURLToPath(new URL('../../../../shared/json-schema-suite', import.meta.url))
 const skip = !existsSync(SUITE) && `no JSON Schema Test Suite at ${SUITE}; set JSON_SCHEMA_SUITE`
 
-/** Formats are asserted, defaults are filled in, and keywords beside a `$ref` count in draft 7 too. */
+/**
+ * Formats are asserted, defaults are filled in, and keywords beside a `$ref` count in draft 7 too.
+ */
 const DEPARTURES = /^(format|default|vocabulary)\.json|^ref\.json: .* sibling/
 
 /** Each group is a schema and values for it. Those about the suite's web server are left out. */

@@ -1,5 +1,6 @@
 // The validator is this package's own, so it is held to Ajv's verdicts on generated schemas.
-// The official suite covers `contains` and the `unevaluated` keywords, some of which Ajv gets wrong.
+// The official suite covers `contains` and the `unevaluated` keywords, some of which Ajv gets
+// wrong.
 import assert from 'node:assert/strict'
 import t from 'tap'
 import fc from 'fast-check'

@@ -45,7 +45,9 @@ const ref = (index) => ({ $ref: `#/definitions/${index}` })
 const DEFINITIONS = 3
 const references = fc.nat(DEFINITIONS - 1).map(ref)
 
-/** Objects with a `next`, which comes first, so that a wrong branch fails only after its subtree. */
+/**
+ * Objects with a `next`, which comes first, so that a wrong branch fails only after its subtree.
+ */
 const objects = fc
   .record({
     next: references,
@@ -124,7 +126,9 @@ const listed = (keywords) => ({
   properties: { label: LABEL, next: { type: 'array', ...keywords } }
 })
 
-/** Each reaches `next` by two ways, which doubles the work of a validator that remembers nothing. */
+/**
+ * Each reaches `next` by two ways, which doubles the work of a validator that remembers nothing.
+ */
 const TWO_WAYS = {
   allOf: { allOf: [link(), link({ value: {} })] },
   oneOf: { oneOf: [link({ value: { type: 'string' } }), link({ value: { type: 'number' } })] },

@@ -4,7 +4,9 @@ import { findCircle } from '../graph.js'
 import type { SchemaObject } from '../json-schema.js'
 import { findUse, objectsAmong, type ResolvedObject } from '../resolved.js'
 
-/** These apply to a value only in some cases, or only test it, so a contract there cannot map it. */
+/**
+ * These apply to a value only in some cases, or only test it, so a contract there cannot map it.
+ */
 const TESTING_KEYWORDS = [
   'not',
   'if',

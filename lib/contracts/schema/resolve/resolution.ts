@@ -53,10 +53,12 @@ export class Resolution {
 
   run(root: SchemaObject, owner: string): ResolvedObject {
     assertNotRanged(root, owner)
-    const variant = { assumptions: [], children: [] }
-    const context = { place: placeOf(root), inherited: WITH_DEFAULTS, owner, variant }
+    // Nothing holds the root, so what is noted for its holder is thrown away.
+    const holder = { assumptions: [], children: [] }
+    const context = { place: placeOf(root), inherited: WITH_DEFAULTS, owner, variant: holder }
     const resolved = this.#named(root, context) ?? this.#request(root, context)
 
+    // Filling one variant adds those of its subschemas to this same list.
     for (const { source, variant, owner } of this.#unfilled) {
       const { place, inherited } = variant
       Object.assign(variant.resolved, this.#copy(source, { place, inherited, owner, variant }))
@@ -76,7 +78,10 @@ export class Resolution {
     return this.#named(source, context) ?? this.#request(source, context)
   }
 
-  /** A schema with an `$id` is referred to, so that documents can name it. A default must stay in its field. */
+  /**
+   * A schema with an `$id` is referred to, so that documents can name it. A default must stay in
+   * its field.
+   */
   #named(source: SchemaObject, context: Context): ResolvedObject | undefined {
     const { $id } = source
     if (typeof $id !== 'string' || 'default' in source) return undefined
@@ -147,7 +152,9 @@ export class Resolution {
     return copy
   }
 
-  /** An absent field is resolved only for its default: it may hold contracts that the version lacks. */
+  /**
+   * An absent field is resolved only for its default: it may hold contracts that the version lacks.
+   */
   #absentField(source: SchemaObject, context: Context): ResolvedSchema {
     if (this.#state.direction === 'output' || !context.inherited.fillsDefaults) return true
     const contract = findContract(source)
@@ -206,6 +213,7 @@ export class Resolution {
         `${name} is an ${contract.direction}, but stands where an ${direction} belongs`
       )
     }
+    // `get` throws the error for a version that has no definition.
     const definition =
       this.#definitionOf(contract, outer) ?? contract.definitions.get(this.#viewpoint.version)
     contract.assertChained()
@@ -254,9 +262,12 @@ function hasDefinition(
 }
 
 const namedReferenceTo = memoize((_schema: ResolvedObject): ResolvedObject => ({}))
-const usesOf = memoize((_definition: Definition): Use[] => [])
+const usesOf = memoize((_definition: Definition) => new Map<boolean, Use>())
 
 /** Equal uses are one object. */
 function useOf(contract: Contract, definition: Definition, fillsDefaults: boolean): Use {
-  return (usesOf(definition)[Number(fillsDefaults)] ??= { contract, definition, fillsDefaults })
+  const uses = usesOf(definition)
+  const use = uses.get(fillsDefaults) ?? { contract, definition, fillsDefaults }
+  uses.set(fillsDefaults, use)
+  return use
 }

@@ -39,6 +39,7 @@ export class Resolver {
   #viewpoint(version: Version, shared: SharedSchemas, isForReading: boolean): Viewpoint {
     const group = this.#groupOf(shared)
     const known = this.#viewpointsOf(group)
+    // Each version has two places in the list: one for documents and replies, and one for reading.
     const index = version.index * 2 + Number(isForReading)
     return (known[index] ??= { version, shared: group.find, isForReading })
   }

@@ -62,7 +62,10 @@ function withDependencies(schema: SchemaObject): SchemaObject {
   return { ...rest, dependencies: Object.fromEntries(merged) }
 }
 
-/** `nullable` widens only the `type` beside it, so a schema made of others becomes a union with null. */
+/**
+ * `nullable` widens only the `type` beside it, so a schema made of others becomes a union with
+ * null.
+ */
 export function spellOutNullable(schema: ResolvedObject): ResolvedObject {
   if (schema.nullable !== true) return schema
   if (!COMBINING_KEYWORDS.some((keyword) => keyword in schema)) return schema

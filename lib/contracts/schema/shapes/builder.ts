@@ -63,6 +63,7 @@ export class ShapeBuilder implements ShapeContext {
   shapeOfRoot(schema: ResolvedSchema, owner: string): Shape {
     this.owner = owner
     const root = isObject(schema) ? this.#shapeOfOne(schema) : this.shapeOf([schema])
+    // Building one shape adds those of its fields and items to this same list.
     for (const { reference, schemas } of this.#unbuilt) reference.target = this.#build(schemas)
     this.#unbuilt = []
     return root

@@ -70,14 +70,15 @@ export function allowsNothing(schema: ResolvedSchema): boolean {
 
 /** A schema for the values that fit all of `parts`. */
 export function allOf(parts: readonly ResolvedSchema[]): ResolvedSchema {
-  const checkable = parts.map((part) => {
-    if (!isObject(part) || !hasAny([part], ['unevaluatedProperties', 'unevaluatedItems']))
-      return part
-    // Apart from the subschemas that stood beside them, these would refuse what those declare.
-    const { unevaluatedProperties, unevaluatedItems, ...rest } = part
-    return rest
-  })
-  return { allOf: checkable }
+  return { allOf: parts.map(withoutUnevaluated) }
+}
+
+/** Apart from the subschemas that stood beside them, these would refuse what those declare. */
+function withoutUnevaluated(part: ResolvedSchema): ResolvedSchema {
+  if (!isObject(part)) return part
+  if (!hasAny([part], ['unevaluatedProperties', 'unevaluatedItems'])) return part
+  const { unevaluatedProperties, unevaluatedItems, ...rest } = part
+  return rest
 }
 
 export function hasAny(parts: readonly ResolvedObject[], keywords: readonly string[]): boolean {

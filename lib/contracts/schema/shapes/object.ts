@@ -82,7 +82,9 @@ function extraOf(parts: ResolvedObject[], context: ShapeContext): Shape | undefi
   return isDropped ? undefined : context.shapeOf(schemas)
 }
 
-/** A field that one part hides is hidden, whatever the others say and whichever conditions are met. */
+/**
+ * A field that one part hides is hidden, whatever the others say and whichever conditions are met.
+ */
 function hiddenFieldsOf(parts: ResolvedObject[], context: ShapeContext): ObjectShape['hidden'] {
   const hidden = new Map<string, HiddenField>()
   for (const [name, schema] of collect(parts, ABSENT_FIELDS).flatMap((fields) => [...fields])) {

@@ -139,7 +139,9 @@ function typesOf(shape: Shape): string[] {
   return wireAlternativesOf(shape).flatMap(typesOf)
 }
 
-/** The literals that a field is limited to. An output contract's model is not among its literals. */
+/**
+ * The literals that a field is limited to. An output contract's model is not among its literals.
+ */
 function literalsOf(shape: Shape, direction: Direction): unknown[] | undefined {
   if (direction === 'output' && findContractUse(shape) !== undefined) return undefined
   const lists = wireAlternativesOf(shape).map((one) =>

@@ -82,7 +82,8 @@ function containsCheck(schema: ResolvedObject, tools: CompileTools): Check | und
       if (validate(validator, value[index], run, value, index) === undefined) count++
     }
     run.trials--
-    return count < Number(minContains) || count > Number(maxContains ?? count) ? failure : undefined
+    const isInRange = count >= Number(minContains) && count <= Number(maxContains ?? Infinity)
+    return isInRange ? undefined : failure
   }
 }
 

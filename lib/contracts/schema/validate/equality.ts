@@ -12,6 +12,7 @@ export class ValueIds {
 
     const content = this.#contentOf(value)
     id = content === undefined ? undefined : this.#byContent.get(content)
+    // The map grows with each value, so its size is a number that no other has.
     id ??= this.#byValue.size
     if (content !== undefined) this.#byContent.set(content, id)
     this.#byValue.set(value, id)

@@ -22,8 +22,9 @@ export function typeCheck(schema: ResolvedObject): Check | undefined {
   if (tests === undefined) return undefined
   const failure = broken('type', `must be ${String(schema.type)}`, { type: schema.type })
   const [only] = tests
-  if (only !== undefined && tests.length === 1)
+  if (only !== undefined && tests.length === 1) {
     return (value) => (only(value) ? undefined : failure)
+  }
   return (value) => (tests.some((test) => test(value)) ? undefined : failure)
 }
 

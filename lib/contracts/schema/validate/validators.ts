@@ -112,7 +112,9 @@ export class Validators implements CompileTools {
     })
   })
 
-  /** The checks of `$ref` and `allOf` are joined to the schema's own, which saves calls and stack. */
+  /**
+   * The checks of `$ref` and `allOf` are joined to the schema's own, which saves calls and stack.
+   */
   #compile(schema: ResolvedObject, excused: Excused): Checklist {
     const checklistOf = (part: ResolvedSchema): Checklist =>
       this.#validatorWith(part, excused).compile()
