@@ -3,7 +3,8 @@ import { findContract, type Definition } from '../../contracts/contract.js'
 import { FIELD_VERSIONS } from '../../contracts/field.js'
 import { normalizeSchema } from '../../contracts/libraries/normalize.js'
 import { isStandardSchema } from '../../contracts/libraries/standard.js'
-import type { Bundle, Use } from '../../contracts/schema/bundle.js'
+import type { Bundle } from '../../contracts/schema/bundle.js'
+import type { Use } from '../../contracts/schema/resolved.js'
 import {
   isObject,
   mapSubschemas,
