@@ -13,7 +13,7 @@ import type {
   TableQuery
 } from './repositories.js'
 import type { IncludePath, OpenRow, Schema, SortPath, TableName } from './rows.js'
-import type { AnySchema, Typed } from './schemas.js'
+import type { AnySchema, Infer, Typed } from './schemas.js'
 
 /** What can be set for a whole resource, and again for one version. */
 export interface ListOptions<S extends Schema, Table extends TableName<S>> {
@@ -100,8 +100,14 @@ type ContextOption<Context> = undefined extends Context
   ? { context?: (request: FastifyRequest) => MaybePromise<Context> }
   : { context: (request: FastifyRequest) => MaybePromise<Context> }
 
+/** A schema of TypeBox 1, which has no `static` to name its model. */
+export interface PlainOutput {
+  '~kind': string
+  static?: undefined
+}
+
 /** `context` gives what the repositories' scopes need. */
-export type ResourceOptions<S extends Schema, Table extends TableName<S>, Model> = NoInfer<
+export type ResourceOptions<S extends Schema, Table extends TableName<S>, Model, Plain> = NoInfer<
   ListOptions<S, Table> &
     ContextOption<S['context']> & {
       /** A service token, or a function that picks the database for each request. */
@@ -112,11 +118,12 @@ export type ResourceOptions<S extends Schema, Table extends TableName<S>, Model>
 > & {
   repository: Repository<S, Table>
   /** The output that writes one row. */
-  output: { static: Model } & NoInfer<
-    OpenRow<S, Table> extends Model
-      ? unknown
-      : 'The model of this output is not a row of this repository'
-  >
+  output: ({ static: Model } | Plain) &
+    NoInfer<
+      OpenRow<S, Table> extends Model & ([Plain] extends [never] ? unknown : Infer<Plain>)
+        ? unknown
+        : 'The model of this output is not a row of this repository'
+    >
 }
 
 /** The options that decide the shapes of replies, for a whole resource or for one version. */

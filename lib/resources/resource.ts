@@ -45,11 +45,12 @@ export function defineResource<
   const ItemHeaders = Public.HeaderSchemas,
   const List extends AnySchema = AnySchema,
   ListLoaded = undefined,
-  const ListHeaders = Public.HeaderSchemas
+  const ListHeaders = Public.HeaderSchemas,
+  Plain extends Public.PlainOutput = never
 >(
   api: Api<Name>,
   name: string,
-  options: Public.ResourceOptions<S, Table, Model> &
+  options: Public.ResourceOptions<S, Table, Model, Plain> &
     Public.ReplyShapeOptions<
       OpenRow<S, Table>,
       Name,

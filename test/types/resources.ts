@@ -135,3 +135,8 @@ const app1 = Fastify().withTypeProvider<TypeBox1Provider>()
 app1.get('/posts', { schema: Posts.schemas.page }, (request) => request.resolve(Posts).page())
 // @ts-expect-error an item is not a page
 app1.get('/wrong', { schema: Posts.schemas.page }, (request) => request.resolve(Posts).item())
+
+// A schema of TypeBox 1 can be the output itself, and is held to the row as a contract is.
+defineResource(api, 'Plain', { ...options, output: Type1.Object({ id: Type1.Integer() }) })
+// @ts-expect-error a post has no name
+defineResource(api, 'Plain', { ...options, output: Type1.Object({ name: Type1.String() }) })

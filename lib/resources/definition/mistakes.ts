@@ -5,6 +5,9 @@ import type { MergedOptions } from './merged-options.js'
 /** Empty, with a leading sign, or with a character that a query gives another meaning. */
 const UNUSABLE_NAME = /^$|^[-+]|[\s,[\]\\]|^__proto__$/
 
+/** JSON:API's way to name the parameters of paging: `page[offset]`. */
+const GROUPED_NAME = /^(\w+)\[[a-z]\w*\]$/i
+
 /** Says what is wrong with a version of a resource and how to mend it, if anything is. */
 export function findMistake(
   table: Table,
@@ -14,16 +17,19 @@ export function findMistake(
 ): string | undefined {
   const { names, hasFields, hasAny } = merged
   // A name is reserved only where its option is on, and is otherwise free for a filter.
-  const parameters = [
-    ...pagingParameters,
+  const otherParameters = [
     names.orderBy,
     names.with,
     ...(hasFields ? [names.fields] : []),
     ...(hasAny ? [names.any] : []),
     ...Object.keys(options.filters ?? {})
   ]
+  const groups = new Set(pagingParameters.flatMap((name) => GROUPED_NAME.exec(name)?.[1] ?? []))
+  const ungrouped = pagingParameters.filter((name) => !GROUPED_NAME.test(name))
+  const parameters = [...groups, ...ungrouped, ...otherParameters]
   return (
     findWrongNumber(merged) ??
+    findRepeatedName(pagingParameters) ??
     findRepeatedName(parameters) ??
     findForeignFilter(table, options) ??
     findUnusableName(parameters, options) ??

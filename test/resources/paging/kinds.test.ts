@@ -70,6 +70,23 @@ eachDatabase(t, async (t, database) => {
     }
   )
 
+  await t.test("the parameters of paging can have JSON:API's names", async (t) => {
+    const parameters = { offset: 'page[offset]', count: 'page[limit]' }
+    const { page, get } = await serveResource(t, { ...options, paging: 'offset', parameters }, {})
+    const second = await page('page[limit]=2&page[offset]=2')
+    t.strictSame(
+      second.data.map(({ id }) => id),
+      [3, 4]
+    )
+    t.match(second.links.next, /\?page\[limit\]=2&page%5Boffset%5D=4$/)
+    const third = await page(second.links.next.split('?')[1])
+    t.match(third.links.next, /\?page\[limit\]=2&page%5Boffset%5D=6$/)
+    t.equal((await get('/v1/rows?page[size]=2')).statusCode, 400)
+
+    const clashing = { paging: 'offset', parameters, filters: { page: fromId.filters.id } }
+    await t.rejects(serveResource(t, options, clashing), /two parameters are named page/)
+  })
+
   await t.test('the links of an offset stay within the list', async (t) => {
     const { page, get } = await serveResource(t, { ...options, paging: 'offset' }, {})
     const links = async (query) => Object.values((await page(`count=3&${query}`)).links)
