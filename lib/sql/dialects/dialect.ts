@@ -60,8 +60,9 @@ export interface ColumnTyping {
   readonly sessionZone?: {
     /** 1 where the zone is not UTC, and otherwise 0. */
     readonly hasOffset: Sql
-    /** Throws if the zone shifts a column of the table that has the type `timestamp`. */
-    assertReadsUtc(db: Database, table: Table): Promise<void>
+    isUtc(db: Database): Promise<boolean>
+    /** Throws if a zone would shift a column of the table that has the type `timestamp`. */
+    assertUnshifted(db: Database, table: Table): Promise<void>
   }
   /** The aggregate that adds up values of that type. */
   sum(value: Sql, type: ColumnType | undefined): Sql

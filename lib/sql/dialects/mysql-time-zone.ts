@@ -10,29 +10,35 @@ import { looseName, storedNames } from './writes/names.js'
 /** 1 where the session is not in UTC. Two dates, since London is in UTC only in winter. */
 export const HAS_OFFSET = sql`(unix_timestamp('2026-01-01') <> 1767225600 or unix_timestamp('2026-07-01') <> 1782864000)`
 
-// Keyed by adapter, which a Kysely instance shares with its transactions.
-const passedTables = new WeakMap<object, WeakSet<Table>>()
+// Both are keyed by adapter, which a Kysely instance shares with its transactions.
+const adaptersInUtc = new WeakSet<object>()
+const unshiftedTables = new WeakMap<object, WeakSet<Table>>()
 
-export async function assertReadsUtc(db: Database, table: Table): Promise<void> {
+export async function isUtc(db: Database): Promise<boolean> {
   const { adapter } = db.getExecutor()
-  const passed = passedTables.get(adapter) ?? new WeakSet()
-  passedTables.set(adapter, passed)
-  if (passed.has(table)) return
+  if (adaptersInUtc.has(adapter)) return true
 
-  const shifted = (await hasOffset(db)) ? await findTimestampColumn(db, table) : undefined
+  const query = db.withoutPlugins().selectNoFrom(HAS_OFFSET.as('has_offset'))
+  const row = await query.executeTakeFirstOrThrow()
+  if (Number(row.has_offset) === 1) return false
+  adaptersInUtc.add(adapter)
+  return true
+}
+
+export async function assertUnshifted(db: Database, table: Table): Promise<void> {
+  const { adapter } = db.getExecutor()
+  const unshifted = unshiftedTables.get(adapter) ?? new WeakSet()
+  unshiftedTables.set(adapter, unshifted)
+  if (unshifted.has(table)) return
+
+  const shifted = await findTimestampColumn(db, table)
   if (shifted !== undefined) {
     throw new InvalidRepository(
       table.name,
       `${shifted} is a TIMESTAMP column, which the server shifts to the session's time zone. Run "set time_zone = '+00:00'" on each connection, or make it a DATETIME`
     )
   }
-  passed.add(table)
-}
-
-async function hasOffset(db: Database): Promise<boolean> {
-  const query = db.withoutPlugins().selectNoFrom(HAS_OFFSET.as('has_offset'))
-  const row = await query.executeTakeFirstOrThrow()
-  return Number(row.has_offset) === 1
+  unshifted.add(table)
 }
 
 async function findTimestampColumn(db: Database, table: Table): Promise<string | undefined> {

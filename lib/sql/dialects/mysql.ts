@@ -3,7 +3,7 @@ import type { Sql } from '../untyped.js'
 import type { Dialect, Operand } from './dialect.js'
 import { formatInstant } from './instant.js'
 import { caselessRegex } from './letter-case.js'
-import { assertReadsUtc, HAS_OFFSET } from './mysql-time-zone.js'
+import { assertUnshifted, HAS_OFFSET, isUtc } from './mysql-time-zone.js'
 import { codeOf, isAscii, isDecimal, orderBy, plainOperand, quotesOneOf } from './standard.js'
 
 // These are the answers to a character that the column's character set lacks.
@@ -108,7 +108,7 @@ export const mysql: Dialect = {
   },
   encodeInstant: (instant) => [formatInstant(instant).replace('T', ' ')],
   compareInstant: (column, operator, [instant]) => sql`${column} ${sql.raw(operator)} ${instant}`,
-  sessionZone: { hasOffset: HAS_OFFSET, assertReadsUtc },
+  sessionZone: { hasOffset: HAS_OFFSET, isUtc, assertUnshifted },
   sum: (value) => sql`sum(${value})`,
   average(sum, count, type) {
     // A division keeps only four digits more than its dividend has.

@@ -37,7 +37,7 @@ export function toModels(
   const { zoneCheck } = plan
   if (zoneCheck !== undefined && Number(sample[zoneCheck.field]) === 1) {
     const checkedPlan = { ...plan, zoneCheck: undefined }
-    const check = assertReadsUtc(session, zoneCheck.tables)
+    const check = assertUnshifted(session, zoneCheck.tables)
     return check.then(() => toModels(session, rows, checkedPlan, sharedBudget))
   }
 
@@ -51,8 +51,8 @@ export function toModels(
   return loadWaiting(session, waiting, budget).then(() => models)
 }
 
-async function assertReadsUtc({ db, dialect }: Session, tables: readonly Table[]): Promise<void> {
-  for (const table of tables) await dialect.sessionZone?.assertReadsUtc(db, table)
+async function assertUnshifted({ db, dialect }: Session, tables: readonly Table[]): Promise<void> {
+  for (const table of tables) await dialect.sessionZone?.assertUnshifted(db, table)
 }
 
 /** One query at a time: a request holds one connection at most, and stops at its first failure. */

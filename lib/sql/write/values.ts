@@ -39,7 +39,9 @@ async function encodeRows(
 ): Promise<Values> {
   const writes = writesOf(session)
   const { sessionZone } = session.dialect
-  if (sessionZone && hasTimestamps(table)) await sessionZone.assertReadsUtc(session.db, table)
+  if (sessionZone !== undefined && hasTimestamps(table) && !(await sessionZone.isUtc(session.db))) {
+    await sessionZone.assertUnshifted(session.db, table)
+  }
 
   const fixed = table.fixedValues?.(session.context) ?? {}
   const fixedNames = Object.keys(fixed).map(looseName)

@@ -178,7 +178,12 @@ eachDatabase(t, async (t, { db, dialect }) => {
         await t.rejects(shifted.rows.using(connection).update(1, { v: new Date() }), refusal)
 
         await run(connection, "set time_zone = '+00:00'")
+        await shifted.rows.using(connection).update(1, { v: noon })
         t.strictSame(await shifted.read(connection), [noon])
+
+        await run(connection, "set time_zone = '-05:00'")
+        await t.rejects(shifted.read(connection), refusal)
+        await run(connection, 'set time_zone = default')
       })
     })
 
