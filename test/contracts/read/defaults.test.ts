@@ -1,5 +1,8 @@
 import t from 'tap'
 import { Type } from '@sinclair/typebox'
+import { defineApi } from '../../../index.js'
+import { defineSettings, setting } from '../../../lib/settings/index.js'
+import { createApp } from '../../support/app.js'
 import { parser, renderer } from '../support.js'
 
 const schemas = [
@@ -80,4 +83,24 @@ t.test('a condition can give a default to a field that is declared outside it', 
       { paid: true, currency: 'EUR' }
     ])
   }
+})
+
+t.test('a PATCH of settings is not warned of the defaults within one setting', async (t) => {
+  const api = defineApi({ versions: ['v1'] })
+  const schema = Type.Object({ size: Type.Optional(Type.Integer({ default: 3 })) })
+  const Settings = defineSettings(
+    'Settings',
+    { grid: setting.json({ schema, default: {} }) },
+    { api }
+  )
+  const app = await createApp(t, { api })
+  const warnings = []
+  const listen = (warning) => warnings.push(warning.message)
+  process.on('warning', listen)
+  t.teardown(() => process.off('warning', listen))
+  app.patch('/settings', { schema: { body: Settings.input } }, async () => 'saved')
+  app.patch('/grid', { version: true, schema: { body: schema } }, async () => 'saved')
+  await app.ready()
+  await new Promise(setImmediate)
+  t.match(warnings, { length: 1, 0: /PATCH \/grid/ })
 })

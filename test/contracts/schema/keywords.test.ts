@@ -387,6 +387,7 @@ t.test('a keyword that compares fields or items sees their defaults', async (t) 
   }
   t.strictSame(parser({ allOf: [payment, needsCard] })({}), { kind: 'cash' })
   t.notOk(accepts(parser({ ...payment, dependencies: { kind: ['card'] } }), {}))
+  t.strictSame(parser({ ...payment, minProperties: 1 })({}), { kind: 'cash' })
   t.notOk(accepts(parser({ items: payment, uniqueItems: true }), [{}, { kind: 'cash' }]))
   t.notOk(accepts(parser({ allOf: [payment, { properties: { kind: { maxLength: 1 } } }] }), {}))
 

@@ -42,8 +42,19 @@ function fieldDefaultsOf({ properties = {} }: ResolvedObject): Array<[string, un
 
 const findDefault = createSearch(childrenOf, (schema) => fieldDefaultsOf(schema)[0])
 
-/** These read a part of the value after another subschema has given it its defaults. */
-const LATER_READERS = ['allOf', 'then', 'else', 'dependencies', 'uniqueItems', 'contains']
+/** These read a part of the value after it has been given its defaults. */
+const LATER_READERS = [
+  'allOf',
+  'then',
+  'else',
+  'dependencies',
+  'minProperties',
+  'maxProperties',
+  'propertyNames',
+  'patternProperties',
+  'uniqueItems',
+  'contains'
+]
 
 /** Makes the test of whether a default can change what a schema says of a value. */
 export function createDefaultsTest(getAjv: () => Ajv): (schema: ResolvedSchema) => boolean {

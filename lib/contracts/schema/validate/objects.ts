@@ -1,7 +1,6 @@
 import { FunctionBuilder } from '../generate.js'
 import { getField, getFieldCode, isObject, keyPattern } from '../json-schema.js'
 import { requiredOf, type ResolvedObject, type ResolvedSchema } from '../resolved.js'
-import { withDefaults } from './defaults.js'
 import { broken, join, nested, shortKey, type Failure } from './failure.js'
 import { validate, type Check, type Run } from './run.js'
 import { sizeCheck } from './scalars.js'
@@ -10,11 +9,10 @@ import type { CompileTools, Excused, Subschema } from './tools.js'
 
 type Fields = Record<string, unknown>
 
-export function propertyCountCheck(schema: ResolvedObject, tools: CompileTools): Check | undefined {
-  return sizeCheck(schema, 'Properties', (value) => {
-    const object = tools.countsDefaults ? withDefaults(value, schema) : value
-    return isObject(object) ? Object.keys(object).length : undefined
-  })
+export function propertyCountCheck(schema: ResolvedObject): Check | undefined {
+  return sizeCheck(schema, 'Properties', (value) =>
+    isObject(value) ? Object.keys(value).length : undefined
+  )
 }
 
 export function requiredCheck(schema: ResolvedObject, excused: Excused): Check | undefined {

@@ -167,7 +167,7 @@ export class Validators implements CompileTools {
   #objectChecks(schema: ResolvedObject, excused: Excused): Array<Check | undefined> {
     return [
       this.countsDefaults ? defaultsCheck(schema) : undefined,
-      objects.propertyCountCheck(schema, this),
+      objects.propertyCountCheck(schema),
       objects.requiredCheck(schema, excused),
       objects.propertyNamesCheck(schema, this),
       objects.additionalPropertiesCheck(schema, this),
