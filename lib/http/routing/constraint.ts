@@ -6,8 +6,8 @@ export const CONSTRAINT = 'laniakea'
 
 /**
  * Whether a route takes a request whose URL fits its pattern.
- * - `'to-refuse'`: its version lacks the route. The route takes it and answers 404 or 410, unless
- *   the version has another route for the URL.
+ * - `'to-refuse'`: the requested version lacks this route. The route takes the request and answers
+ *   404 or 410, unless that version has another route for the URL.
  * - `'as-last-resort'`: only if no other route takes it, versioned or not.
  */
 export type Match = 'yes' | 'no' | 'to-refuse' | 'as-last-resort'
@@ -15,7 +15,9 @@ export type Match = 'yes' | 'no' | 'to-refuse' | 'as-last-resort'
 interface RuleOptions {
   /** What `printRoutes` shows. */
   readonly label: string
+  /** Whether the URL has a version segment. */
   readonly inPath: boolean
+  /** Whether the app has given the route a constraint other than `host` and `version`. */
   readonly hasCustomConstraint: boolean
   match(request: RawRequest): Match
   /** For `findRoute`, which has a URL but no request: whether some version is served there. */
@@ -29,8 +31,8 @@ interface RuleOptions {
 export class Rule {
   readonly inPath: boolean
   readonly hasCustomConstraint: boolean
-  // The router takes equal constraints for a duplicate route. These functions make each rule
-  // unique.
+  // The router rejects two routes whose constraints are deeply equal. Functions are compared by
+  // identity, so these two make each rule unique.
   readonly match: RuleOptions['match']
   readonly servesUrl: RuleOptions['servesUrl']
   readonly #label: string
@@ -57,7 +59,10 @@ export interface RuleFilter {
 
 const unrouted = new WeakSet<RawRequest>()
 
-/** Notes that the router has found no route for a request, before it is routed again. */
+/**
+ * A request that no route took is routed once more, so that its version can answer the 404 or 410.
+ * The rule of the plugin's catch-all route takes a request that has this mark.
+ */
 export function markUnrouted(request: RawRequest): void {
   unrouted.add(request)
 }
@@ -70,8 +75,8 @@ export function withRule(
   constraints: RouteOptions['constraints'],
   rule: Rule
 ): RouteOptions['constraints'] {
-  // The router stops at the first constraint that fails, and a custom one always fails in
-  // `findOtherRoute`. So the rule goes before it.
+  // The router stops at the first constraint that fails. The rule goes first, so that
+  // `findOtherRoute`, which has no value for a custom constraint, still gets to see the rule.
   if (rule.hasCustomConstraint) return { [CONSTRAINT]: rule, ...constraints }
   return { ...constraints, [CONSTRAINT]: rule }
 }
@@ -101,7 +106,7 @@ class RuleStore {
     this.#entries.push({ rule, mask })
   }
 
-  /** The router asks by request when it routes one, and by rule while it fills the store. */
+  /** The key is a request that is being routed, a rule that is being added, or a `RuleFilter`. */
   get(key: RawRequest | Rule | RuleFilter): number {
     // Requests are recognised first, because `instanceof` is slow on their long chain of
     // prototypes.

@@ -19,9 +19,9 @@ type CopyOptions = RouteOptions & { [FINISH]?: (copy: RouteOptions) => void }
 /** Together, these must give the copy a URL of its own. There a URL includes its prefix. */
 interface CopySteps {
   /** Runs in the plugin's `onRoute` hook. */
-  show(copy: RouteOptions): void
+  prepareForHooks(copy: RouteOptions): void
   /** Runs after the last `onRoute` hook. */
-  settle(copy: RouteOptions): void
+  prepareForRouter(copy: RouteOptions): void
 }
 
 /** Declares a route again. `original` has its options as the last `onRoute` hook left them. */
@@ -32,7 +32,7 @@ export function declareCopy(
   steps: CopySteps
 ): void {
   function finish(copy: RouteOptions): void {
-    steps.show(copy)
+    steps.prepareForHooks(copy)
     afterOnRouteHooks(scope, copy, () => {
       // Tools keep these options and read them later. Fastify is done with them by then.
       const { config, schema } = copy
@@ -40,7 +40,7 @@ export function declareCopy(
       // The hooks have had the original. What they did to the copy would wrap a handler twice,
       // or leave out a guard because the copy is hidden.
       Object.assign(copy, behaviourOf(original))
-      steps.settle(copy)
+      steps.prepareForRouter(copy)
     })
   }
 

@@ -9,7 +9,7 @@ import { afterOnRouteHooks } from './last-step.js'
 import type { RoutePlan } from './plan.js'
 import { hooksOf, type Hooks } from './route-options.js'
 import { createRule } from './rules.js'
-import { settleUrl, showUrl } from './set-url.js'
+import { setUrlForRouter, setUrlForHooks } from './set-url.js'
 import { createHeadersHook, createPinHook, createSelectHook } from './version-hooks.js'
 
 /**
@@ -21,34 +21,38 @@ export function mountRoute(runtime: Runtime, { route, urls, payloads }: RoutePla
   const [firstUrl, ...furtherUrls] = urls
   const mounted = new Map<MountedUrl, RouteOptions>()
 
-  function show(url: MountedUrl, options: RouteOptions): void {
+  /** What the app's later `onRoute` hooks are to see. */
+  function prepareForHooks(url: MountedUrl, options: RouteOptions): void {
     noteInConfig(options, url)
-    showUrl(runtime, options, url)
+    setUrlForHooks(runtime, options, url)
   }
 
-  function settle(url: MountedUrl, options: RouteOptions): void {
+  /** What the router is to get, once those hooks have run. */
+  function prepareForRouter(url: MountedUrl, options: RouteOptions): void {
+    // A hook may have replaced `config`.
     noteInConfig(options, url)
     options.constraints = withRule(options.constraints, createRule(runtime, url))
     options.childLoggerFactory = createLoggerFactory(runtime, url, options.childLoggerFactory)
-    settleUrl(runtime, scope, options, url)
+    setUrlForRouter(runtime, scope, options, url)
     mounted.set(url, options)
   }
 
   Object.assign(original, payloads.compilers)
-  show(firstUrl, original)
+  prepareForHooks(firstUrl, original)
 
-  // A later `onRoute` hook may guard the route. The copies must have whatever it does.
+  // A later `onRoute` hook may add authentication, so the route is copied after those have run.
   afterOnRouteHooks(scope, original, () => {
-    const declared = { ...original }
-    settle(firstUrl, original)
+    const withoutRule = { ...original }
+    prepareForRouter(firstUrl, original)
     for (const url of furtherUrls) {
-      declareCopy(runtime, scope, declared, {
-        show: (copy) => show(url, copy),
-        settle: (copy) => settle(url, copy)
+      declareCopy(runtime, scope, withoutRule, {
+        prepareForHooks: (copy) => prepareForHooks(url, copy),
+        prepareForRouter: (copy) => prepareForRouter(url, copy)
       })
     }
   })
 
+  // Fastify reads a route's hooks only when the app starts, so they can still be changed here.
   // The plugin's hooks must enclose those that the app adds to the route.
   // Every URL gets the hooks of the original, or a rate limit would count each URL apart.
   scope.after(() => {
@@ -76,6 +80,7 @@ function withPayloadHooks(hooks: Hooks, payloadHooks: PayloadHooks): Hooks {
 }
 
 function withVersionHooks(hooks: Hooks, runtime: Runtime, url: MountedUrl): Hooks {
+  // Present only where `select.pin` looks up the version of an account.
   const pinHook = createPinHook(runtime, url)
   return {
     ...hooks,

@@ -4,7 +4,7 @@ import { withRule } from './constraint.js'
 import { declareCopy } from './copies.js'
 import { afterOnRouteHooks } from './last-step.js'
 import { createAnyVersionRule } from './rules.js'
-import { settleUrl, showUrl } from './set-url.js'
+import { setUrlForRouter, setUrlForHooks } from './set-url.js'
 import { withVersionSegment } from './version-parameter.js'
 
 /** Lets the `OPTIONS /admin/*` that a CORS plugin declares answer under `/v1/admin` too. */
@@ -18,10 +18,10 @@ export function mountPreflight(runtime: Runtime, { scope, options, url }: Route)
   const withVersion = { pattern: withVersionSegment(url, depth), inPath: true }
   afterOnRouteHooks(scope, options, () => {
     declareCopy(runtime, scope, options, {
-      show: (copy) => showUrl(runtime, copy, withVersion),
-      settle(copy) {
+      prepareForHooks: (copy) => setUrlForHooks(runtime, copy, withVersion),
+      prepareForRouter(copy) {
         copy.constraints = withRule(copy.constraints, createAnyVersionRule(runtime))
-        settleUrl(runtime, scope, copy, withVersion)
+        setUrlForRouter(runtime, scope, copy, withVersion)
       }
     })
   })

@@ -8,14 +8,14 @@ import { stripVersion } from '../urls/strip-version.js'
 type Url = Pick<MountedUrl, 'pattern' | 'inPath'>
 
 /** Gives a route its URL while the app's later `onRoute` hooks have still to see it. */
-export function showUrl({ selector }: Runtime, options: RouteOptions, url: Url): void {
+export function setUrlForHooks({ selector }: Runtime, options: RouteOptions, url: Url): void {
   // Such a hook may guard routes by their URL, so `stripVersion` hides the version from it too.
   if (url.inPath && selector.stripsVersion) return
   Object.assign(options, { url: url.pattern, path: url.pattern })
 }
 
-/** After those hooks, sets a URL that `showUrl` kept from them, and has its requests stripped. */
-export function settleUrl(
+/** After those hooks, sets a URL that `setUrlForHooks` kept from them, and has its requests stripped. */
+export function setUrlForRouter(
   { selector, paths }: Runtime,
   scope: FastifyInstance,
   options: RouteOptions,

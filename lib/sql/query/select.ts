@@ -4,7 +4,7 @@ import { allOf, type Condition } from './condition.js'
 import { named } from './names.js'
 import { shapeOfOrders } from './order.js'
 import { buildSelect } from './select/build-select.js'
-import { isLocking, matchingRows } from './select/find-rows.js'
+import { isLocking, matchingRows } from './select/row-source.js'
 import type { Plan, Selection } from './select/selection.js'
 import { runSelect, type Running, type Session } from './statement.js'
 

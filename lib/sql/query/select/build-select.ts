@@ -5,7 +5,7 @@ import type { BuildInput, BuiltSelect } from '../statement.js'
 import { orderTerms, sortedBy } from '../fields.js'
 import { modelMakerOf } from '../results/model.js'
 import { SelectList } from '../results/select-list.js'
-import { findRows, matchingRows, type FoundRows } from './find-rows.js'
+import { buildRowSource, matchingRows, type RowSource } from './row-source.js'
 import { relationsOn } from './inclusions.js'
 import { selectModel } from './select-model.js'
 import type { CursorField, Plan, Selection, SelectionSql, ZoneCheck } from './selection.js'
@@ -14,7 +14,7 @@ import type { CursorField, Plan, Selection, SelectionSql, ZoneCheck } from './se
  * Builds the statement of a selection, and the plan to read its result by:
  *
  *     select <model>, <link to the parent>, <total>, <sort values>
- *     from <the rows that were found>
+ *     from <the rows that were rowSource>
  *     left join <included to-one relations>
  *     order by <orders>
  */
@@ -27,23 +27,23 @@ export function buildSelect(
   const { table, orders, paths } = selection
   const list = new SelectList(build.dialect, () => build.alias())
 
-  const found = findRows(build, selection, parts)
-  const model = selectModel(build, list, found, table, paths)
-  const link = found.link === undefined ? '' : list.add(found.link)
+  const rowSource = buildRowSource(build, selection, parts)
+  const model = selectModel(build, list, rowSource, table, paths)
+  const link = rowSource.link === undefined ? '' : list.add(rowSource.link)
 
   let total = ''
   if (selection.withTotal === true) {
     total = list.add(build.selectValue(matchingRows(build, selection, parts.where), sql`count(*)`))
   }
 
-  const cursor = selectSortValues(input, selection, list, found)
+  const cursor = selectSortValues(input, selection, list, rowSource)
   const sortsWhole = selection.cursor === 'all'
   const relations = relationsOn(table, paths)
   const tables = [table, ...relations.map((relation) => relation.target)]
   const zoneCheck = selectZoneCheck(build.dialect, list, tables)
 
   return {
-    query: sortedBy(model.query.select(list.items), orderTerms(build, orders, found.sortValue)),
+    query: sortedBy(model.query.select(list.items), orderTerms(build, orders, rowSource.sortValue)),
     rewriteSql: sortsWhole ? build.dialect.longSortValues?.sortWhole : undefined,
     plan: {
       table,
@@ -75,7 +75,7 @@ function selectSortValues(
   { build: { dialect }, hasPlainRows }: BuildInput,
   { table, orders, cursor }: Selection,
   list: SelectList,
-  found: FoundRows
+  rowSource: RowSource
 ): CursorField[] {
   if (cursor === undefined) return []
   const canUseColumns = cursor === 'read' && hasPlainRows && dialect.cursorOfColumn !== undefined
@@ -84,7 +84,7 @@ function selectSortValues(
     const { name } = order.field
     if (isIntegerKey(order)) return { field: name, form: 'integer key' }
     if (canUseColumns && isSelectedAsItIs(table, order)) return { field: name, form: 'column' }
-    const selected = dialect.selectForCursor(found.sortValue(order), order.field.type)
+    const selected = dialect.selectForCursor(rowSource.sortValue(order), order.field.type)
     return { field: list.add(selected), form: 'selected' }
   })
 }

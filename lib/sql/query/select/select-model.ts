@@ -6,7 +6,7 @@ import { linkTypeOf, selectLink } from '../links.js'
 import { column } from '../names.js'
 import type { Layout } from '../results/row-layout.js'
 import type { SelectList } from '../results/select-list.js'
-import type { FoundRows } from './find-rows.js'
+import type { RowSource } from './row-source.js'
 import { inclusionsOf } from './inclusions.js'
 
 export interface SelectedModel {
@@ -25,15 +25,15 @@ function canJoin(relation: Relation): boolean {
 export function selectModel(
   build: Build,
   list: SelectList,
-  found: FoundRows,
+  rowSource: RowSource,
   root: Table,
   rootPaths: readonly string[]
 ): SelectedModel {
-  let query = selectAllIfUnlisted(found, root)
+  let query = selectAllIfUnlisted(rowSource, root)
   const joinedKeyFields: string[] = []
 
   function layOut(table: Table, source: string, paths: readonly string[]): Layout {
-    const isRoot = source === found.source
+    const isRoot = source === rowSource.source
     const { fields, relations } = inclusionsOf(table, paths)
     const layout: Layout = {
       hasAllColumns: table.columns === undefined,
@@ -43,7 +43,7 @@ export function selectModel(
     }
 
     for (const field of fields) {
-      const known = isRoot ? found.computed.get(field.name) : undefined
+      const known = isRoot ? rowSource.computed.get(field.name) : undefined
       layout.properties.push(list.addField(field, known ?? fieldValue(build, field, source)))
     }
 
@@ -81,11 +81,11 @@ export function selectModel(
     return list.add(selectLink(build.dialect, relation, link))
   }
 
-  const layout = layOut(root, found.source, rootPaths)
+  const layout = layOut(root, rowSource.source, rootPaths)
   return { query, layout, joinedKeyFields }
 }
 
-function selectAllIfUnlisted({ query, source }: FoundRows, table: Table): Query {
+function selectAllIfUnlisted({ query, source }: RowSource, table: Table): Query {
   if (table.columns !== undefined) return query
   // SQLite has no `schema.table.*`. A bare `*` will do, as nothing is joined under the own name.
   return source === table.name ? query.selectAll() : query.selectAll(source)

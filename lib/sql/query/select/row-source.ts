@@ -9,7 +9,7 @@ import { inclusionsOf } from './inclusions.js'
 import type { Selection, SelectionSql } from './selection.js'
 
 /** A select of the right rows, which is still to be sorted and to get its columns. */
-export interface FoundRows {
+export interface RowSource {
   readonly query: Query
   /** The name under which it has the table's columns. */
   readonly source: string
@@ -17,7 +17,7 @@ export interface FoundRows {
   sortValue(order: Order): Sql
   /** The computed fields that it has already, by name. */
   readonly computed: ReadonlyMap<string, Sql>
-  /** The link to the parent, where the rows are those of a relation. */
+  /** Where the rows are those of a relation: the value by which each refers to its parent. */
   readonly link: Sql | undefined
 }
 
@@ -28,17 +28,17 @@ export function matchingRows(build: Build, selection: Selection, where: Sql): Qu
   return eb.selectFrom(table.name).where(eb.and([...scope, where]))
 }
 
-export function findRows(build: Build, selection: Selection, parts: SelectionSql): FoundRows {
+export function buildRowSource(build: Build, selection: Selection, parts: SelectionSql): RowSource {
   const { paths, orders, relatedTo } = selection
   const sortsByOwnColumns = orders.every((order) => order.column !== undefined)
   const readsOnlyColumns = paths.length === 0 && relatedTo === undefined && sortsByOwnColumns
   return readsOnlyColumns
-    ? findInTable(build, selection, parts)
-    : findInSubquery(build, selection, parts)
+    ? rowsOfTable(build, selection, parts)
+    : rowsOfSubquery(build, selection, parts)
 }
 
 /** `select … from track where … limit …` */
-function findInTable(build: Build, selection: Selection, parts: SelectionSql): FoundRows {
+function rowsOfTable(build: Build, selection: Selection, parts: SelectionSql): RowSource {
   const source = selection.table.name
   const matching = matchingRows(build, selection, parts.where)
   return {
@@ -71,11 +71,11 @@ class InnerSelect {
 }
 
 /**
- * `select … from (select * from track where … order by … limit …) as lnk0`
+ * `select … from (select * from track where … order by … limit …) as alias`
  *
  * The outer select then joins and counts for the rows of one page, and not for every candidate.
  */
-function findInSubquery(build: Build, selection: Selection, parts: SelectionSql): FoundRows {
+function rowsOfSubquery(build: Build, selection: Selection, parts: SelectionSql): RowSource {
   const { table, orders, relatedTo } = selection
   const matching = matchingRows(build, selection, parts.where)
   const inner = new InnerSelect(build, selectNeededColumns(matching, selection))
@@ -83,18 +83,19 @@ function findInSubquery(build: Build, selection: Selection, parts: SelectionSql)
   const sortValue = exposeSortValues(build, inner, selection)
   const computed = exposeExpressions(build, inner, selection)
   const sortTerms = orderTerms(build, orders, (order) => orderValue(build, order, table.name))
-  const parent = relatedTo && keepRelatedRows(build, inner, relatedTo.relation, parts, sortTerms)
-  const found = { source: inner.alias, sortValue, computed, link: parent?.link }
+  const related = relatedTo && restrictToParents(build, inner, relatedTo.relation, parts, sortTerms)
+  const rowSource = { source: inner.alias, sortValue, computed, link: related?.link }
 
   // Each parent's first rows are picked before the limit on all rows applies.
-  if (parent?.isWithinLimit !== undefined) {
+  // There is no lock here, because the select of a relation never locks.
+  if (related?.isWithinLimit !== undefined) {
     const ranked = eb.selectFrom(inner.query.as(inner.alias))
-    return { ...found, query: limited(ranked.where(parent.isWithinLimit), parts) }
+    return { ...rowSource, query: limited(ranked.where(related.isWithinLimit), parts) }
   }
 
   const page =
     parts.limit === undefined ? inner.query : limited(sortedBy(inner.query, sortTerms), parts)
-  return { ...found, query: eb.selectFrom(locked(build, page, selection).as(inner.alias)) }
+  return { ...rowSource, query: eb.selectFrom(locked(build, page, selection).as(inner.alias)) }
 }
 
 /** Lets the outer select sort by what the subquery has computed already. */
@@ -102,7 +103,7 @@ function exposeSortValues(
   build: Build,
   inner: InnerSelect,
   { table, orders }: Selection
-): FoundRows['sortValue'] {
+): RowSource['sortValue'] {
   const exposed = new Map<Order, Sql>()
   for (const order of orders) {
     if (order.column !== undefined) continue
@@ -112,8 +113,8 @@ function exposeSortValues(
 }
 
 /**
- * The outer select computes an expression by finding its row again, within the scope and without
- * a lock. Where either would change the result, the subquery computes it instead.
+ * The outer select computes an expression in a subquery that obeys the scope and takes no lock.
+ * That is wrong for a select that ignores the scope or locks, so the inner select computes it then.
  */
 function exposeExpressions(
   build: Build,
@@ -131,8 +132,8 @@ function exposeExpressions(
   return exposed
 }
 
-/** Keeps the rows of the given parents. Where the relation has a limit, it also ranks them. */
-function keepRelatedRows(
+/** Narrows `inner` to the rows of the given parents. Under a relation's limit, it ranks them too. */
+function restrictToParents(
   build: Build,
   inner: InnerSelect,
   relation: Relation,
