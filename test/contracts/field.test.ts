@@ -146,3 +146,16 @@ t.test('a wrong argument is refused at once', async (t) => {
   t.throws(() => api.input('In', { default: false }), { message: /no option "default"/ })
   t.throws(() => api.input('In', { defaults: 'no' }), { message: /one of true, false/ })
 })
+
+t.test('two halves of an intersection may give one field different ranges', async (t) => {
+  const api = defineApi({ versions: ['v1', 'v2', 'v3'] })
+  const half = (type, version) => Type.Object({ size: Type.Optional(api.field(type, version)) })
+  const schema = Type.Intersect([half(Type.String(), 'v1'), half(Type.Integer(), 'v2')])
+  const Input = api.input('Input').version('v1', { schema })
+  const Output = api.output('Output').version('v1', { schema })
+  for (const convert of [Input.parse, Output.render]) {
+    t.strictSame(convert('v1', { size: 'large' }), { size: 'large' })
+    t.strictSame(convert('v2', { size: 3 }), { size: 3 })
+    t.strictSame(convert('v3', { size: 3 }), {})
+  }
+})

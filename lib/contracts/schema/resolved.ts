@@ -27,6 +27,8 @@ export interface Link {
  * The `api.field`s that the version does not have, each with a schema that may give its default.
  */
 export const ABSENT_FIELDS = Symbol('absent fields')
+/** The names of the `api.field`s that the version has. */
+export const PRESENT_FIELDS = Symbol('present fields')
 /** The checks that TypeBox's `Refine` has added. */
 export const REFINEMENTS = Symbol('refinements')
 
@@ -39,6 +41,7 @@ export type ResolvedSchema = ResolvedObject | boolean
 export interface ResolvedObject {
   [keyword: string]: unknown
   [ABSENT_FIELDS]?: ReadonlyMap<string, ResolvedSchema>
+  [PRESENT_FIELDS]?: readonly string[]
   [REFINEMENTS]?: readonly Refinement[]
   $ref?: Link
   type?: string | string[]

@@ -54,6 +54,7 @@ t.test('a writeOnly field is never sent', async (t) => {
     user({ $ref: 'Secret' }),
     user({ anyOf: [secret, { type: 'null' }] }),
     user(secret, { additionalProperties: true }),
+    user(TEXT, { patternProperties: { '^pass': secret } }),
     { allOf: [user(TEXT), { properties: { password: { writeOnly: true } } }] },
     { anyOf: [user(secret), { type: 'object', additionalProperties: true }] },
     object({ name: TEXT }, { additionalProperties: secret }),
@@ -277,8 +278,9 @@ t.test('a schema that cannot work is refused by the name of its keyword', async 
     [{ contains: TEXT, maxContains: 'two' }, /data\/maxContains must be an integer >= 0/],
     [object({ a: { pattern: '(' } }), /Invalid regular expression/]
   ]
-  for (const [schema, message] of cases)
+  for (const [schema, message] of cases) {
     t.throws(() => parser(schema)({}), { code: 'LNK_UNSUPPORTED_SCHEMA', message })
+  }
   t.ok(accepts(parser({ pattern: '^[a-z\\_]+$' }), 'a_b'), 'a needless escape is no mistake')
 })
 

@@ -22,10 +22,10 @@ function definePets(direction) {
     TaggedCat: pet('TaggedCat', tagged('cat', { name: Type.String() })),
     TaggedDog: pet('TaggedDog', tagged('dog', { name: Type.String() })),
     Id: api[direction]('Id').version('v1', { schema: Type.String(), map: (id) => `#${id}` }),
-    convert: (schema, value) =>
-      api[direction]('Outer')
-        .version('v1', { schema })
-        [direction === 'input' ? 'parse' : 'render']('v1', value)
+    convert(schema, value) {
+      const Outer = api[direction]('Outer').version('v1', { schema })
+      return direction === 'input' ? Outer.parse('v1', value) : Outer.render('v1', value)
+    }
   }
 }
 

@@ -163,8 +163,9 @@ for (const [keyword, keywords] of Object.entries(TWO_WAYS)) {
     ]) {
       const valueOf = (levels) => {
         let value = { label, value: 1 }
-        while (levels-- > 0)
+        while (levels-- > 0) {
           value = { next: isListed ? [value] : value, label: 'a', value: 1, note: 'b' }
+        }
         return value
       }
       for (const convert of [

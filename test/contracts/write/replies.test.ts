@@ -128,7 +128,6 @@ t.test('a reply holds only declared fields, however closely it is checked', asyn
 })
 
 t.test('any text can be a field name, a tag, a contract name or a value', async (t) => {
-  // eslint-disable-next-line no-template-curly-in-string
   const names = [
     '__proto__',
     'constructor',
@@ -139,6 +138,7 @@ t.test('any text can be a field name, a tag, a contract name or a value', async 
     'a"b',
     "a'b",
     'a\\',
+    // eslint-disable-next-line no-template-curly-in-string
     '`${x}`',
     '*/',
     '$&',

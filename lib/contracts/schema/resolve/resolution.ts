@@ -5,7 +5,7 @@ import { findContract, type Contract, type Definition, type Direction } from '..
 import { refinementsOf } from '../../libraries/typebox.js'
 import { memoize } from '../graph.js'
 import { isLeaf, isObject, mapSubschemas, type SchemaObject } from '../json-schema.js'
-import { ABSENT_FIELDS, REFINEMENTS } from '../resolved.js'
+import { ABSENT_FIELDS, PRESENT_FIELDS, REFINEMENTS } from '../resolved.js'
 import type { ResolvedObject, ResolvedSchema, Use } from '../resolved.js'
 import type { ResolveChecks } from './checks.js'
 import { assertNotRanged, assertOptional, rangedFieldsOf, withoutFields } from './fields.js'
@@ -144,6 +144,8 @@ export class Resolution {
         this.#laterChecks.push(() => assertOptional(field, copy, owner))
       }
     }
+    const present = ranged.filter((field) => !absent.includes(field))
+    if (present.length > 0) copy[PRESENT_FIELDS] = present.map(({ name }) => name)
     if (absent.length > 0) {
       copy[ABSENT_FIELDS] = new Map(
         absent.map(({ name, schema }) => [name, this.#absentField(schema, context)])

@@ -1,5 +1,5 @@
 import { keyPattern } from '../json-schema.js'
-import { ABSENT_FIELDS, defaultOf, isWriteOnly, requiredOf } from '../resolved.js'
+import { ABSENT_FIELDS, defaultOf, isWriteOnly, PRESENT_FIELDS, requiredOf } from '../resolved.js'
 import type { ResolvedObject, ResolvedSchema } from '../resolved.js'
 import { ANY, shapeOfExtra, type HiddenField, type ObjectShape, type Shape } from '../shape.js'
 import { addConditionalFields, conditionsOf, fieldsTestedBy } from './conditions.js'
@@ -87,13 +87,21 @@ function extraOf(parts: ResolvedObject[], context: ShapeContext): Shape | undefi
  */
 function hiddenFieldsOf(parts: ResolvedObject[], context: ShapeContext): ObjectShape['hidden'] {
   const hidden = new Map<string, HiddenField>()
+  // Two parts may give one name to different ranges, as for a field that changes its type.
+  const present = collect(parts, PRESENT_FIELDS).flat()
   for (const [name, schema] of collect(parts, ABSENT_FIELDS).flatMap((fields) => [...fields])) {
+    if (present.includes(name)) continue
     const fallback = defaultOf([schema])
     const shape = fallback === undefined ? ANY : context.shapeOf([schema])
     hidden.set(name, { reason: 'absent', shape, default: fallback })
   }
+
+  const secretPatterns = [...schemasByName(parts, 'patternProperties')]
+    .filter(([, schemas]) => isSecret(schemas, context))
+    .map(([source]) => keyPattern(source))
   for (const [name, schema] of collect(parts, 'properties').flatMap((all) => Object.entries(all))) {
-    if (!isSecret([schema], context) || hidden.has(name)) continue
+    const isHidden = isSecret([schema], context) || secretPatterns.some((one) => one.test(name))
+    if (!isHidden || hidden.has(name)) continue
     hidden.set(name, { reason: 'writeOnly', shape: context.shapeOf([schema]), default: undefined })
   }
   return hidden.size > 0 ? hidden : NO_HIDDEN_FIELDS
