@@ -1,7 +1,7 @@
 import type { Contract, Definition } from '../contract.js'
 import type { Refinement } from '../libraries/typebox.js'
 import { createSearch, memoize, reachedFrom } from './graph.js'
-import { isObject, subschemasOf } from './json-schema.js'
+import { isObject, keyPattern, subschemasOf } from './json-schema.js'
 
 /** A contract as one version defines it. */
 export interface Use {
@@ -140,6 +140,15 @@ export function isWriteOnly(schema: unknown): boolean {
   if (!isObject(schema)) return false
   const hasParts = '$ref' in schema || WRITE_ONLY_HOLDERS.some((holder) => holder in schema)
   return hasParts ? findWriteOnly(schema) !== undefined : schema.writeOnly === true
+}
+
+/** Those of `names` that a write-only pattern among `parts` matches. */
+export function writeOnlyByPattern(parts: readonly ResolvedObject[], names: string[]): string[] {
+  const patterns = parts
+    .flatMap((part) => Object.entries(part.patternProperties ?? {}))
+    .filter(([, schema]) => isWriteOnly(schema))
+    .map(([source]) => keyPattern(source))
+  return names.filter((name) => patterns.some((pattern) => pattern.test(name)))
 }
 
 /** The mark also counts beside null, as in a nullable reference to a read-only schema. */

@@ -1,5 +1,12 @@
 import { keyPattern } from '../json-schema.js'
-import { ABSENT_FIELDS, defaultOf, isWriteOnly, PRESENT_FIELDS, requiredOf } from '../resolved.js'
+import {
+  ABSENT_FIELDS,
+  defaultOf,
+  isWriteOnly,
+  PRESENT_FIELDS,
+  requiredOf,
+  writeOnlyByPattern
+} from '../resolved.js'
 import type { ResolvedObject, ResolvedSchema } from '../resolved.js'
 import { ANY, shapeOfExtra, type HiddenField, type ObjectShape, type Shape } from '../shape.js'
 import { addConditionalFields, conditionsOf, fieldsTestedBy } from './conditions.js'
@@ -96,11 +103,11 @@ function hiddenFieldsOf(parts: ResolvedObject[], context: ShapeContext): ObjectS
     hidden.set(name, { reason: 'absent', shape, default: fallback })
   }
 
-  const secretPatterns = [...schemasByName(parts, 'patternProperties')]
-    .filter(([, schemas]) => isSecret(schemas, context))
-    .map(([source]) => keyPattern(source))
-  for (const [name, schema] of collect(parts, 'properties').flatMap((all) => Object.entries(all))) {
-    const isHidden = isSecret([schema], context) || secretPatterns.some((one) => one.test(name))
+  const fields = collect(parts, 'properties').flatMap((all) => Object.entries(all))
+  const names = fields.map(([name]) => name)
+  const matched = context.direction === 'output' ? writeOnlyByPattern(parts, names) : []
+  for (const [name, schema] of fields) {
+    const isHidden = isSecret([schema], context) || matched.includes(name)
     if (!isHidden || hidden.has(name)) continue
     hidden.set(name, { reason: 'writeOnly', shape: context.shapeOf([schema]), default: undefined })
   }

@@ -9,7 +9,9 @@ import {
   isReadOnly,
   isWriteOnly,
   partsOf,
-  REFINEMENTS
+  REFINEMENTS,
+  requiredOf,
+  writeOnlyByPattern
 } from '../resolved.js'
 import type { ResolvedObject, ResolvedSchema } from '../resolved.js'
 import { arrayChecks } from './arrays.js'
@@ -104,12 +106,14 @@ export class Validators implements CompileTools {
       this.#direction === 'output'
         ? isWriteOnly(field)
         : isReadOnly(field) || defaultOf([field]) !== undefined
-    return partsOf([schema]).flatMap((part) => {
-      const fields = Object.entries(part.properties ?? {}).filter(([, field]) =>
-        mayBeMissing(field)
-      )
-      return [...fields.map(([name]) => name), ...(part[ABSENT_FIELDS]?.keys() ?? [])]
-    })
+    const parts = partsOf([schema])
+    const declared = parts
+      .flatMap((part) => Object.entries(part.properties ?? {}))
+      .filter(([, field]) => mayBeMissing(field))
+      .map(([name]) => name)
+    const absent = parts.flatMap((part) => [...(part[ABSENT_FIELDS]?.keys() ?? [])])
+    if (this.#direction === 'input') return [...declared, ...absent]
+    return [...declared, ...absent, ...writeOnlyByPattern(parts, parts.flatMap(requiredOf))]
   })
 
   /**
