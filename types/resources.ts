@@ -12,7 +12,15 @@ import type {
   SortBy,
   TableQuery
 } from './repositories.js'
-import type { IncludePath, OpenRow, Schema, SortPath, TableName } from './rows.js'
+import type {
+  FirstName,
+  IncludePath,
+  RequiredInclusion,
+  RowWith,
+  Schema,
+  SortPath,
+  TableName
+} from './rows.js'
 import type { AnySchema, Infer, Typed } from './schemas.js'
 
 /** What can be set for a whole resource, and again for one version. */
@@ -120,7 +128,8 @@ export type ResourceOptions<S extends Schema, Table extends TableName<S>, Model,
   /** The output that writes one row. */
   output: ({ static: Model } | Plain) &
     NoInfer<
-      OpenRow<S, Table> extends Model & ([Plain] extends [never] ? unknown : Infer<Plain>)
+      RowWith<S, Table, RequiredInclusion<S, Table, Model>> extends Model &
+        ([Plain] extends [never] ? unknown : Infer<Plain>)
         ? unknown
         : 'The model of this output is not a row of this repository'
     >
@@ -184,31 +193,43 @@ interface PageEnvelopeOption<ServedPage, Name extends string, Wire, Loaded, Head
 export interface ResourceRequest<
   S extends Schema,
   Table extends TableName<S>,
-  Kind extends Paging = 'page'
+  Kind extends Paging = 'page',
+  Included = never
 > {
-  page(criterion?: Criterion<S['db'], Table>): Promise<PageOf<Kind, OpenRow<S, Table>>>
-  list(criterion?: Criterion<S['db'], Table>): Promise<Array<OpenRow<S, Table>>>
+  page(criterion?: Criterion<S['db'], Table>): Promise<PageOf<Kind, RowWith<S, Table, Included>>>
+  list(criterion?: Criterion<S['db'], Table>): Promise<Array<RowWith<S, Table, Included>>>
   /** Rejects with a 404 if there is none. */
-  item(criterion?: Criterion<S['db'], Table>): Promise<OpenRow<S, Table>>
+  item(criterion?: Criterion<S['db'], Table>): Promise<RowWith<S, Table, Included>>
   /** The repository on this request's database and with its context, for writes. */
   repository(): Promise<BoundRepository<S, Table>>
   /** The item that the resource's `loadItem` hook has loaded. */
-  readonly loaded: OpenRow<S, Table>
+  readonly loaded: RowWith<S, Table, Included>
 }
+
+/** Each version must load what the output's model requires. */
+type AlwaysIncluding<Included, Global extends string> = [Included] extends [never]
+  ? unknown
+  : { globalInclusions: readonly Global[] } & NoInfer<
+      [Included] extends [FirstName<Global>]
+        ? unknown
+        : `The output needs ${Exclude<Included, FirstName<Global>> & string} in globalInclusions`
+    >
 
 type Served<Kinds extends Paging, DefaultKind> = [Kinds] extends [never] ? DefaultKind : Kinds
 
 /**
  * What a list and its items offer, version by version. `DefaultKind` is the resource's `paging`,
- * and `Kinds` are those of the versions that have been chained to it.
+ * and `Kinds` are those of the versions that have been chained to it. `Included` names the
+ * inclusions that the output's model requires.
  */
 export interface Resource<
   S extends Schema,
   Table extends TableName<S>,
   Name extends string = string,
   DefaultKind extends Paging = 'page',
-  Kinds extends Paging = DefaultKind
-> extends Token<ResourceRequest<S, Table, Served<Kinds, DefaultKind>>> {
+  Kinds extends Paging = DefaultKind,
+  Included = never
+> extends Token<ResourceRequest<S, Table, Served<Kinds, DefaultKind>, Included>> {
   /** Defines a version in full: nothing is merged in from another. */
   version<
     Sorter extends string = never,
@@ -222,13 +243,21 @@ export interface Resource<
     const ItemHeaders = HeaderSchemas,
     const List extends AnySchema = AnySchema,
     ListLoaded = undefined,
-    const ListHeaders = HeaderSchemas
+    const ListHeaders = HeaderSchemas,
+    Global extends string = never
   >(
     version: Name,
     definition: ResourceDefinition<S, Table, Sorter, Inclusion> &
-      PageEnvelopeOption<PageOf<Kind, OpenRow<S, Table>>, Name, Envelope, Loaded, Headers> &
+      AlwaysIncluding<Included, Global> &
+      PageEnvelopeOption<
+        PageOf<Kind, RowWith<S, Table, Included>>,
+        Name,
+        Envelope,
+        Loaded,
+        Headers
+      > &
       ReplyShapeOptions<
-        OpenRow<S, Table>,
+        RowWith<S, Table, Included>,
         Name,
         Kind,
         Item,
@@ -238,21 +267,21 @@ export interface Resource<
         ListLoaded,
         ListHeaders
       >
-  ): Resource<S, Table, Name, DefaultKind, Kinds | NoInfer<Kind>>
+  ): Resource<S, Table, Name, DefaultKind, Kinds | NoInfer<Kind>, Included>
   /** The route schema that goes with each of `page()`, `list()` and `item()`. */
   readonly schemas: {
     readonly page: {
       querystring: Typed<unknown>
-      response: { 200: Typed<PageOf<Served<Kinds, DefaultKind>, OpenRow<S, Table>>> }
+      response: { 200: Typed<PageOf<Served<Kinds, DefaultKind>, RowWith<S, Table, Included>>> }
     }
     readonly list: {
       querystring: Typed<unknown>
-      response: { 200: Typed<Array<OpenRow<S, Table>>> }
+      response: { 200: Typed<Array<RowWith<S, Table, Included>>> }
     }
     readonly item: {
       params: Typed<Record<string, string>>
       querystring: Typed<unknown>
-      response: { 200: Typed<OpenRow<S, Table>> }
+      response: { 200: Typed<RowWith<S, Table, Included>> }
     }
   }
   /** A `preHandler` hook that loads the item, or answers 404, before the handler runs. */

@@ -151,7 +151,20 @@ export type OpenRow<S extends Schema, Table> = Columns<S, Table> & {
   >
 } & { [Name in DerivedName<S, Table>]?: DerivedValue<S, Table, Name> }
 
-type FirstName<Path> = Path extends `${infer First}.${string}` ? First : Path
+/** The relations, counts and computed fields that a model cannot do without. */
+export type RequiredInclusion<S extends Schema, Table, Model> = unknown extends Model
+  ? never
+  : OpenRow<S, Table> extends Model
+    ? never
+    : KeysPresentIn<Model, RelationName<S, Table> | DerivedName<S, Table>>
+
+type KeysPresentIn<Model, Name extends string> = Name extends unknown
+  ? Model extends Record<Name, unknown>
+    ? Name
+    : never
+  : never
+
+export type FirstName<Path> = Path extends `${infer First}.${string}` ? First : Path
 type PathAfter<Path, Name extends string> = Path extends `${Name}.${infer Rest}` ? Rest : never
 
 /** A row that holds exactly what `Path` includes. */

@@ -10,7 +10,7 @@ import { assertTokenName, TOKEN, type Token, type TokenCore } from '../versions/
 import type { Api } from '../../types/api.js'
 import type { Paging } from '../../types/pages.js'
 import type * as Public from '../../types/resources.js'
-import type { OpenRow, Schema, TableName } from '../../types/rows.js'
+import type { RequiredInclusion, RowWith, Schema, TableName } from '../../types/rows.js'
 import type { AnySchema } from '../../types/schemas.js'
 import {
   RESOURCE_OPTIONS,
@@ -52,7 +52,7 @@ export function defineResource<
   name: string,
   options: Public.ResourceOptions<S, Table, Model, Plain> &
     Public.ReplyShapeOptions<
-      OpenRow<S, Table>,
+      RowWith<S, Table, RequiredInclusion<S, Table, NoInfer<Model>>>,
       Name,
       Kind,
       Item,
@@ -62,7 +62,7 @@ export function defineResource<
       ListLoaded,
       ListHeaders
     >
-): Public.Resource<S, Table, Name, Kind, never> {
+): Public.Resource<S, Table, Name, Kind, never, RequiredInclusion<S, Table, Model>> {
   // The compiler has checked the columns' names. Below this line they are plain strings.
   return createResource(api as never, name, options as never) as never
 }

@@ -140,3 +140,17 @@ app1.get('/wrong', { schema: Posts.schemas.page }, (request) => request.resolve(
 defineResource(api, 'Plain', { ...options, output: Type1.Object({ id: Type1.Integer() }) })
 // @ts-expect-error a post has no name
 defineResource(api, 'Plain', { ...options, output: Type1.Object({ name: Type1.String() }) })
+
+// A model may require what every version always includes.
+const Rated = api.output<Row<typeof repositories.post, 'stars' | 'comments'>>('Rated')
+const RatedPosts = defineResource(api, 'Rated', { ...options, output: Rated }).version('v1', {
+  globalInclusions: ['stars', 'comments'],
+  envelope: { schema: Type.Array(Rated), map: (page) => page.data }
+})
+app1.get('/rated', { schema: { response: { 200: Rated } } }, (request) =>
+  request.resolve(RatedPosts).item()
+)
+// @ts-expect-error the comments are not loaded
+RatedPosts.version('v2', { globalInclusions: ['stars'] })
+// @ts-expect-error an inclusion that a client must ask for may be absent
+RatedPosts.version('v2', { inclusions: { stars: 'stars', comments: 'comments' } })

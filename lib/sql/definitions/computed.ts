@@ -1,5 +1,6 @@
 import { InvalidRepository } from '../../errors/sql.js'
 import { assertKnownOptions } from '../../versions/options.js'
+import { explainingContext } from '../context.js'
 import { expressionHook, type UntypedExpression } from '../query/hooks.js'
 import { columnOf, followPath, relationOf } from '../table.js'
 import type { ColumnType, Field, Table } from '../table.js'
@@ -24,7 +25,8 @@ export function createComputed(
     refuse('needs a name without a dot that no column or relation has')
   }
   if (typeof options === 'function') {
-    return { kind: 'expression', table, name, type, hook: expressionHook(options, true) }
+    const hook = expressionHook(explainingContext(table.name, options), true)
+    return { kind: 'expression', table, name, type, hook }
   }
 
   assertKnownOptions(`The computed field ${table.name}.${name}`, options, COMPUTED_KINDS)

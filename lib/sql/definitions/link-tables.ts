@@ -1,5 +1,6 @@
 import { InvalidRepository } from '../../errors/sql.js'
 import { assertKnownOptions, assertOneOf } from '../../versions/options.js'
+import { explainingContext } from '../context.js'
 import { criterionHook, type UntypedScope } from '../query/hooks.js'
 import { toSharedOrders } from '../query/order.js'
 import { COLUMN_TYPES, KEY_TYPES, type ColumnType, type KeyType, type Table } from '../table.js'
@@ -71,8 +72,8 @@ function createTable(name: string, options: TableOptions): Table {
     keyTypes,
     columns: columns && [...new Set([...keyColumns, ...columns])],
     types: readColumnTypes(name, options),
-    scope: scope && criterionHook({ name, keyColumns }, scope),
-    fixedValues,
+    scope: scope && criterionHook({ name, keyColumns }, explainingContext(name, scope)),
+    fixedValues: fixedValues && explainingContext(name, fixedValues),
     relations: new Map(),
     computed: new Map()
   }

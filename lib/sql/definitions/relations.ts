@@ -1,5 +1,6 @@
 import { InvalidRepository } from '../../errors/sql.js'
 import { assertKnownOptions } from '../../versions/options.js'
+import { explainingContext } from '../context.js'
 import { criterionHook, type UntypedScope } from '../query/hooks.js'
 import type { UntypedOrder } from '../query/order.js'
 import type { Hook, Relation, Table, UntypedCriterion } from '../table.js'
@@ -105,6 +106,8 @@ function isRowCount(value: number | undefined): boolean {
 function criteriaOf(target: Table, { where, scope }: RelationOptions): Hook[] {
   const criteria: Hook[] = []
   if (where !== undefined) criteria.push(criterionHook(target, (query) => where(query)))
-  if (scope !== undefined) criteria.push(criterionHook(target, scope))
+  if (scope !== undefined) {
+    criteria.push(criterionHook(target, explainingContext(target.name, scope)))
+  }
   return criteria
 }

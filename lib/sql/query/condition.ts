@@ -1,4 +1,5 @@
 import { sql } from 'kysely'
+import { InvalidRepository } from '../../errors/sql.js'
 import type { Relation, Table, UntypedCriterion } from '../table.js'
 import type { Sql } from '../untyped.js'
 import type { Build } from './build.js'
@@ -41,6 +42,10 @@ export function fromCriterion(
   criterion: UntypedCriterion,
   options?: { isScope: boolean }
 ): Condition {
+  if (typeof criterion !== 'function') {
+    const example = "(query) => query.where('id', '=', 1)"
+    throw new InvalidRepository(table.name, `a criterion must be a function, such as ${example}`)
+  }
   const node = runCriterion(table, (query) => criterion(query))
   const values: unknown[] = []
   const shape = fingerprint(node, values)

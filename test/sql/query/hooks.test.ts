@@ -42,3 +42,33 @@ t.test('a criterion that orders its own rows may limit them', async (t) => {
     warnings: []
   })
 })
+
+t.test('a forgotten context is named, whichever function needed it', async (t) => {
+  const definitions = {
+    scope: { scope: (query, { id }) => query.where('id', '=', id) },
+    fixedValues: { fixedValues: ({ id }) => ({ id }) },
+    computed: { computed: { extra: (eb, { id }) => eb.val(id) } },
+    relation: {
+      relations: {
+        extra: { hasMany: 'post', foreignKey: 'id', scope: (query, { id }) => query.limit(id) }
+      }
+    }
+  }
+  for (const [name, definition] of Object.entries(definitions)) {
+    const posts = defineRepositories()({ post: { key: 'id', ...definition } }).post.using(db)
+    const used = { scope: () => posts.list(), fixedValues: () => posts.create({}) }[name]
+    const call = used ?? (() => posts.list({ with: ['extra'] }))
+    await t.rejects(call, { code: 'LNK_INVALID_REPOSITORY', message: /needs a context/ }, name)
+  }
+})
+
+t.test('a criterion that is no function is refused with an example', async (t) => {
+  const posts = defineRepositories()({ post: { key: 'id' } }).post.using(db)
+  await t.rejects(posts.list({ where: { id: 1 } }), /a criterion must be a function, such as/)
+})
+
+t.test('a relation from a column that the rows lack is an error, and not a null', async (t) => {
+  const relations = { parent: { belongsTo: 'post', foreignKey: 'parnet_id' } }
+  const posts = defineRepositories()({ post: { key: 'id', relations } }).post.using(db)
+  await t.rejects(posts.list({ with: ['parent'] }), /starts at the column parnet_id/)
+})

@@ -1,4 +1,6 @@
+import { InvalidRepository } from '../../../errors/sql.js'
 import { BoundedCache } from '../../bounded-cache.js'
+import type { Relation } from '../../table.js'
 import type { Row } from '../../untyped.js'
 import { perFields } from '../cache/per-fields.js'
 import { isAlias } from '../names.js'
@@ -95,9 +97,17 @@ function addParent(
   copies: number,
   model: Row
 ): Row {
-  const parent = { model, link: row[deferred.linkField], copies }
+  const link = row[deferred.linkField]
+  if (link === undefined && !(deferred.linkField in row)) throw missingLinkColumn(deferred.relation)
+
+  const parent = { model, link, copies }
   const parents = waiting.get(deferred)
   if (parents === undefined) waiting.set(deferred, [parent])
   else parents.push(parent)
   return model
+}
+
+function missingLinkColumn({ owner, name, from }: Relation): Error {
+  const reason = `the relation ${name} starts at the column ${from}, which its rows do not have`
+  return new InvalidRepository(owner.name, reason)
 }

@@ -168,7 +168,8 @@ function selectNeededColumns(query: Query, { table, orders, paths }: Selection):
 }
 
 /**
- * These stay parameters: with literals, PostgreSQL settles on one slow plan for all other values.
+ * The limit and the offset are bound parameters. Were they literals, PostgreSQL would settle on one
+ * generic plan for the statement, which is slow for many values of its filters.
  */
 function limited(query: Query, { limit, offset }: SelectionSql): Query {
   if (limit === undefined) return query
