@@ -1,12 +1,29 @@
 import type { FastifyRequest } from 'fastify'
 import type { Token } from '../lib/versions/token.js'
-import type { CheckInput, CheckOutput, Mistake, NothingChained } from './definition-checks.js'
+import type {
+  CheckInput,
+  CheckOutput,
+  GivenToOlder,
+  Mistake,
+  NothingChained
+} from './definition-checks.js'
 import type { AnySchema, Infer, Typed } from './schemas.js'
 
 /** The second argument of `map`, `migrate` and `load`. */
 export interface MapContext<Name extends string = string> {
   readonly version: Name
-  /** Absent in `render` and `parse`. */
+  /** Absent in `render` and `parse`, unless their caller passes it. */
+  readonly request?: FastifyRequest
+}
+
+/**
+ * The last argument of `render` and `parse`.
+ *
+ * @example
+ * await OrderPaid.renderAsync(subscriber.version, order, { request })
+ */
+export interface ConvertOptions {
+  /** What `load`, `map` and `migrate` get as their request. */
   readonly request?: FastifyRequest
 }
 
@@ -177,7 +194,11 @@ export interface Input<Model, Name extends string = string, Previous = unknown>
     sent: { readonly [Version in Name]?: unknown }
   ): Input<Model, Name, Previous>
   /** Validates a wire value of that version and gives its model. Throws `LNK_INVALID_INPUT`. */
-  parse<Given extends string>(version: VersionArgument<Given, Name>, value: unknown): Model
+  parse<Given extends string>(
+    version: VersionArgument<Given, Name>,
+    value: unknown,
+    options?: ConvertOptions
+  ): Model
   /**
    * As `parse`, and also where the version has a `load`.
    *
@@ -186,7 +207,8 @@ export interface Input<Model, Name extends string = string, Previous = unknown>
    */
   parseAsync<Given extends string>(
     version: VersionArgument<Given, Name>,
-    value: unknown
+    value: unknown,
+    options?: ConvertOptions
   ): Promise<Model>
   /** Only an output renders. */
   readonly render?: never
@@ -209,7 +231,7 @@ export interface Output<Model, Name extends string = string, Previous = unknown>
     definition: OutputDefinition<Model, Name, Previous, Schema, Keys, Loaded, Headers> &
       Record<Keys, Defined> &
       NoInfer<CheckOutput<Keys, Schema, Model>>
-  ): Output<Model, Name, Schema>
+  ): Output<Model, Name, GivenToOlder<Keys, Schema, Model>>
   /**
    * Names a model. The documents show what each version makes of it, and the lock holds them to it.
    *
@@ -218,7 +240,11 @@ export interface Output<Model, Name extends string = string, Previous = unknown>
    */
   example(name: string, model: Model): Output<Model, Name, Previous>
   /** Gives the wire value of a model in that version. Throws `LNK_INVALID_REPLY`. */
-  render<Given extends string>(version: VersionArgument<Given, Name>, model: Model): unknown
+  render<Given extends string>(
+    version: VersionArgument<Given, Name>,
+    model: Model,
+    options?: ConvertOptions
+  ): unknown
   /**
    * As `render`, and also where the version has a `load`.
    *
@@ -227,7 +253,8 @@ export interface Output<Model, Name extends string = string, Previous = unknown>
    */
   renderAsync<Given extends string>(
     version: VersionArgument<Given, Name>,
-    model: Model
+    model: Model,
+    options?: ConvertOptions
   ): Promise<unknown>
   /** Only an input parses. */
   readonly parse?: never
@@ -248,10 +275,15 @@ export interface Webhook<Model, Name extends string = string> {
    * Gives the payload for a subscriber of that version. Throws where the version has no such
    * webhook.
    */
-  render<Given extends string>(version: VersionArgument<Given, Name>, model: Model): unknown
+  render<Given extends string>(
+    version: VersionArgument<Given, Name>,
+    model: Model,
+    options?: ConvertOptions
+  ): unknown
   /** As `render`, and also where the version has a `load`. */
   renderAsync<Given extends string>(
     version: VersionArgument<Given, Name>,
-    model: Model
+    model: Model,
+    options?: ConvertOptions
   ): Promise<unknown>
 }

@@ -1,5 +1,5 @@
 // Each check is `unknown` for a sound definition, and a `Mistake` for one that is not.
-import type { Infer, IsUntyped } from './schemas.js'
+import type { Infer, IsUntyped, Typed } from './schemas.js'
 
 /** Asks for a property that no object has, so that the compiler prints the sentence. */
 export type Mistake<Sentence extends string> = { [Key in Sentence]: never }
@@ -18,8 +18,32 @@ export type CheckInput<Keys, Schema, Model> = [Keys] extends ['schema']
 
 /** Checks an output's definition, which has these keys. */
 export type CheckOutput<Keys, Schema, Model> = [Keys] extends ['schema' | 'headers' | 'status']
-  ? CheckFit<Model, Infer<Schema>, OutputNeedsMap, UnfilledFields<Model, Infer<Schema>>>
+  ? CheckFit<
+      AsWritten<Model, Infer<Schema>>,
+      Infer<Schema>,
+      OutputNeedsMap,
+      UnfilledFields<Model, Infer<Schema>>
+    >
   : CheckStep<Exclude<Keys, 'headers' | 'status'>, `${OnlyKnownKeys} but load, headers and status`>
+
+/** The writer turns a field that holds a `Date` into text, where the schema asks for that. */
+type AsWritten<Model, Wire> = [Model] extends [Wire]
+  ? Model
+  : {
+      [Key in keyof Model]: Key extends keyof Wire ? DateAsText<Model[Key], Wire[Key]> : Model[Key]
+    }
+
+type DateAsText<Value, Wire> = Value extends Wire ? Value : Value extends Date ? string : Value
+
+/**
+ * The schema that types what an older `migrate` gets from an output's definition. Without a step,
+ * that is the model itself, whose dates are not text yet.
+ */
+export type GivenToOlder<Keys, Schema, Model> = [Keys] extends ['schema' | 'headers' | 'status']
+  ? [Model] extends [Infer<Schema>]
+    ? Schema
+    : Typed<Model>
+  : Schema
 
 type CheckStep<Keys, Sentence extends string> = [Keys] extends ['schema' | 'load']
   ? Mistake<'load needs a map or migrate, which gets its results'>

@@ -1,5 +1,6 @@
 import { TOKEN } from '../versions/token.js'
 import type { Version } from '../versions/versions.js'
+import type { ConvertOptions } from '../../types/contracts.js'
 import type { Compiler } from './compiler.js'
 import type { Contract, Definition, DefinitionOptions } from './contract.js'
 import { liveVersion, parse, parseAsync, render, renderAsync, type Conversion } from './convert.js'
@@ -54,22 +55,25 @@ export function createHandle(contract: Contract, compiler: Compiler): SchemaObje
     return convert({ compiler, schema, site: callerSite, version }, value)
   }
 
-  function conversionFor(versionName: string, method: string): Conversion {
-    return { compiler, schema, site, version: liveVersion(versions, versionName, name, method) }
+  function conversionFor(versionName: string, options: ConvertOptions | undefined): Conversion {
+    const verb = direction === 'input' ? 'parse' : 'render'
+    const version = liveVersion(versions, versionName, name, verb)
+    return { compiler, schema, site, version, request: options?.request }
   }
 
   const conversionMethods =
     direction === 'input'
       ? {
-          parse: (version: string, value: unknown) => parse(conversionFor(version, 'parse'), value),
-          parseAsync: async (version: string, value: unknown) =>
-            parseAsync(conversionFor(version, 'parse'), value)
+          parse: (version: string, value: unknown, options?: ConvertOptions) =>
+            parse(conversionFor(version, options), value),
+          parseAsync: async (version: string, value: unknown, options?: ConvertOptions) =>
+            parseAsync(conversionFor(version, options), value)
         }
       : {
-          render: (version: string, model: unknown) =>
-            render(conversionFor(version, 'render'), model),
-          renderAsync: async (version: string, model: unknown) =>
-            renderAsync(conversionFor(version, 'render'), model)
+          render: (version: string, model: unknown, options?: ConvertOptions) =>
+            render(conversionFor(version, options), model),
+          renderAsync: async (version: string, model: unknown, options?: ConvertOptions) =>
+            renderAsync(conversionFor(version, options), model)
         }
 
   // Each `.version()` gives a new handle that remembers its definition. A `migrate` chained on it

@@ -3,7 +3,7 @@ import { InvalidOptions } from '../errors/core.js'
 import { assertKnownOptions } from '../versions/options.js'
 import { versionsInRange, type VersionRange } from '../versions/range.js'
 import { listNames, type Version, type Versions } from '../versions/versions.js'
-import type { Webhook } from '../../types/contracts.js'
+import type { ConvertOptions, Webhook } from '../../types/contracts.js'
 import type { Compiler, Site } from './compiler.js'
 import { liveVersion, render, renderAsync, type Conversion } from './convert.js'
 import { isSchema, normalizeSchema } from './libraries/normalize.js'
@@ -70,20 +70,21 @@ export function createWebhookHandle(
   const { name, schema } = webhook
   const site = siteOf(name)
 
-  function conversionFor(versionName: string): Conversion {
+  function conversionFor(versionName: string, options: ConvertOptions | undefined): Conversion {
     const version = liveVersion(versions, versionName, name, 'render')
     if (!webhook.versions.includes(version)) {
       throw new WebhookNotInVersion(name, version.name, listNames(webhook.versions))
     }
-    return { compiler, schema, site, version }
+    return { compiler, schema, site, version, request: options?.request }
   }
 
   const live = webhook.versions.filter((version) => !version.retired)
   return {
     name,
     versions: Object.freeze(live.map((version) => version.name)),
-    render: (version, model) => render(conversionFor(version), model),
-    renderAsync: async (version, model) => renderAsync(conversionFor(version), model)
+    render: (version, model, options) => render(conversionFor(version, options), model),
+    renderAsync: async (version, model, options) =>
+      renderAsync(conversionFor(version, options), model)
   }
 }
 

@@ -106,3 +106,22 @@ t.test('a wrong argument is refused at once', async (t) => {
   t.throws(() => api.webhook('a', Order, { version: 'v9' }), { code: 'LNK_UNDECLARED_VERSION' })
   t.throws(() => api.webhook('a', Order, { summary: 1 }), { message: /takes text/ })
 })
+
+t.test('a caller can pass its request on to load and map', async (t) => {
+  const api = defineApi({ versions: ['v1'] })
+  const definition = {
+    schema: Type.String(),
+    load: (texts, { request }) => texts.map(() => request.tenant),
+    map: (text, { request }, tenant) => `${text} ${tenant} ${request.id}`
+  }
+  const Note = api.output('Note').version('v1', definition)
+  const NewNote = api.input('NewNote').version('v1', definition)
+  const options = { request: { id: 7, tenant: 'acme' } }
+  for (const convert of [
+    Note.renderAsync,
+    NewNote.parseAsync,
+    api.webhook('noted', Note).renderAsync
+  ]) {
+    t.equal(await convert('v1', 'hello', options), 'hello acme 7')
+  }
+})

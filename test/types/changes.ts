@@ -1,4 +1,4 @@
-import Fastify from 'fastify'
+import Fastify, { type FastifyRequest } from 'fastify'
 import { Type } from '@sinclair/typebox'
 import { z } from 'zod'
 import { defineApi, type Webhook } from 'fastify-laniakea'
@@ -147,3 +147,30 @@ OrderPaid.render('v2', { name: '' })
 OrderPaid.render('v4', row)
 // @ts-expect-error no such version
 api.webhook('order.sent', Order, { version: 'v4' })
+
+// A request outside a route
+
+declare const request: FastifyRequest
+await Order.renderAsync('v1', row, { request })
+NewOrder.parse('v1', {}, { request })
+api.webhook('order.sent', Order).render('v1', row, { request })
+// @ts-expect-error no such option
+Order.render('v1', row, { tenant: 1 })
+
+// A Date in a model
+
+const Stamped = Type.Object({ at: Type.String(), until: Type.Union([Type.String(), Type.Null()]) })
+api
+  .output<{ at: Date; until: Date | null }>('Stamp')
+  .version('v2', { schema: Stamped })
+  .version('v1', {
+    schema: Identified,
+    migrate: (newer) => {
+      exactly<Date>()(newer.at)
+      return { id: newer.at.getTime() }
+    }
+  })
+// @ts-expect-error a Date is no number
+api.output<{ id: Date }>('Stamp').version('v1', { schema: Identified })
+// @ts-expect-error the schema does not allow this null
+api.output<{ at: Date | null; until: null }>('Stamp').version('v1', { schema: Stamped })

@@ -123,13 +123,16 @@ export class Drafter {
     const json = toJson(value)
     if (Array.isArray(json)) return this.#items(json, () => shapes.ANY, depth)
     if (typeof json === 'string') return scalarDraft(json)
+    // JSON.stringify would throw, though another branch may take it as a number.
+    if (typeof json === 'bigint' && this.#trials > 0) return wrongType(json, 'a JSON value')
     if (!isObject(json) || json instanceof Date) return scalarDraft(JSON.parse(stringify(json)))
     if (depth >= MAX_DEPTH) throwTooDeep()
     const draft = new ObjectDraft()
     for (const key of Object.keys(json)) {
       if (['undefined', 'function', 'symbol'].includes(typeof json[key])) continue
       const field = this.#draft(shapes.ANY, json[key], depth + 1)
-      if (!isInvalid(field)) draft.add(key, field)
+      if (isInvalid(field)) return field
+      draft.add(key, field)
     }
     return draft
   }

@@ -428,3 +428,8 @@ t.test('any text may be the name of a field', async (t) => {
     t.strictSame(Object.entries(filled), Object.entries(fields('a')))
   }
 })
+
+t.test('a bigint is written by the branch that takes a number', async (t) => {
+  const render = renderer({ anyOf: [object({ id: {} }), object({ id: { type: 'integer' } })] })
+  t.strictSame(render({ id: 5n }), { id: 5 })
+})
