@@ -6,7 +6,7 @@ import { extensionsOf, type ApiDescription } from './options.js'
 import { buildParameters, type ParameterKey } from './parameters.js'
 import type { PathTemplate } from './paths.js'
 import { buildResponses } from './responses/responses.js'
-import { lifecycleOf, type RouteView } from './route-view.js'
+import { lifecycleOf, rememberingBundles, type RouteView } from './route-view.js'
 
 /** What the operations of one document share. */
 export interface DocumentContext {
@@ -17,11 +17,12 @@ export interface DocumentContext {
 }
 
 export function buildOperation(
-  view: RouteView,
+  routeView: RouteView,
   method: OpenApiMethod,
   template: PathTemplate,
   context: DocumentContext
 ): OpenApiOperation {
+  const view = rememberingBundles(routeView)
   const { components } = context
   const { operationId, summary, description, tags, externalDocs, security, servers } = view.schema
   const credentials = credentialsOf(view, context.description)

@@ -41,6 +41,17 @@ export function viewOf(runtime: Runtime, route: Route, version: Version): RouteV
   }
 }
 
+/** A bundle walks all that its schema reaches, and one operation asks for it several times. */
+export function rememberingBundles(view: RouteView): RouteView {
+  const known = { input: new Map<unknown, Bundle>(), output: new Map<unknown, Bundle>() }
+  function bundle(schema: unknown, direction: Direction): Bundle {
+    const made = known[direction].get(schema) ?? view.bundle(schema, direction)
+    known[direction].set(schema, made)
+    return made
+  }
+  return { ...view, bundle }
+}
+
 function deprecationsOf(route: Route, version: Version): Deprecation[] {
   if (route.versions === undefined) return []
   const candidates = route.deprecation === undefined ? [version] : [route.deprecation, version]

@@ -1,9 +1,10 @@
 // Learns which routes @fastify/swagger hides. It does not expose `hiddenTag`, `hideUntagged` or
 // the app's `transform`, so the answer is read from what it does with a route.
-import type { RouteOptions } from 'fastify'
+import type { FastifySchema, RouteOptions } from 'fastify'
 import type { SchemaObject } from '../../contracts/schema/json-schema.js'
 import type { OpenApiDocument } from '../../../types/openapi.js'
 import { templatesOf, withoutBasePath } from '../paths.js'
+import { setLazySchema } from './lazy-schema.js'
 
 interface TransformedRoute {
   schema?: SchemaObject & { tags?: string[] }
@@ -23,11 +24,15 @@ export type HiddenTest = (document: Partial<OpenApiDocument>) => boolean
 export const hideRoute: Transform = () => ({ schema: { hide: true } })
 
 /** For a route that may be listed. It is hidden if @fastify/swagger looked at it and left it out. */
-export function watchListedRoute(options: RouteOptions, label: string): HiddenTest {
+export function watchListedRoute(
+  options: RouteOptions,
+  label: string,
+  makeSchema: () => FastifySchema | undefined
+): HiddenTest {
   // An extension reaches the operation whatever path a transform gives it, and so identifies it.
   // With the value undefined it shows in neither JSON nor YAML.
   const marker = `x-laniakea ${label}`
-  options.schema = { ...options.schema, [marker]: undefined }
+  setLazySchema(options, () => ({ ...makeSchema(), [marker]: undefined }))
 
   // @fastify/swagger reads `swaggerTransform` of every route that it knows.
   const ownTransform = (options.config as SwaggerConfig | undefined)?.swaggerTransform

@@ -1,10 +1,9 @@
 import type { FastifyInstance, RouteOptions } from 'fastify'
-import type { SchemaObject } from '../../contracts/schema/json-schema.js'
 import { MOUNTED_URL, type MountedUrl } from '../../http/request-state.js'
 import type { Route, Runtime } from '../../http/runtime.js'
 import type { Version } from '../../versions/versions.js'
 import { urlIn } from '../paths.js'
-import { viewOf } from '../route-view.js'
+import { viewOf, type RouteView } from '../route-view.js'
 import { readSwagger } from './description.js'
 import {
   hideRoute,
@@ -13,6 +12,7 @@ import {
   type HiddenTest,
   type SwaggerConfig
 } from './hiding.js'
+import { setLazySchema } from './lazy-schema.js'
 import { plainSchemaOf } from './schema.js'
 
 type Config = SwaggerConfig & { [MOUNTED_URL]?: MountedUrl }
@@ -58,7 +58,8 @@ function rewriteForSwagger(runtime: Runtime, route: Route): HiddenTest {
   // The original object now belongs to @fastify/swagger, and the plugin goes on with a copy.
   const { options } = route
   Object.assign(route, { options: { ...options } })
-  if (route.versions === undefined) return watchListedRoute(options, route.label)
+  if (route.versions === undefined)
+    return watchListedRoute(options, route.label, () => route.options.schema)
 
   const config = options.config as Config
   const version = versionToShow(runtime, route.versions)
@@ -68,12 +69,15 @@ function rewriteForSwagger(runtime: Runtime, route: Route): HiddenTest {
   }
 
   const url = urlToShow(runtime, route, version) ?? options.url
-  const schema = plainSchemaOf(viewOf(runtime, route, version))
-  Object.assign(options, { url, path: url, schema })
-  if (version !== runtime.api.versions.current) return watchUnlistedRoute(config)
+  Object.assign(options, { url, path: url })
+  const view = viewOf(runtime, route, version)
+  if (version !== runtime.api.versions.current) {
+    setLazySchema(options, () => plainSchemaOf(view))
+    return watchUnlistedRoute(config)
+  }
 
-  const test = watchListedRoute(options, route.label)
-  rewriteHeadCopy(config, options, schema)
+  const test = watchListedRoute(options, route.label, () => plainSchemaOf(view))
+  rewriteHeadCopy(config, options, view)
   return test
 }
 
@@ -91,12 +95,8 @@ function urlToShow(runtime: Runtime, route: Route, version: Version): string | u
 }
 
 /** Of a HEAD route with an operationId, @fastify/swagger keeps a copy that shares only `config`. */
-function rewriteHeadCopy(
-  config: Config,
-  { method, url }: RouteOptions,
-  schema: SchemaObject
-): void {
-  if (method !== 'HEAD' || schema.operationId === undefined) return
-  const operationId = `${String(schema.operationId)}-head`
-  config.swaggerTransform = () => ({ url, schema: { ...schema, operationId } })
+function rewriteHeadCopy(config: Config, { method, url }: RouteOptions, view: RouteView): void {
+  if (method !== 'HEAD' || view.schema.operationId === undefined) return
+  const operationId = `${view.schema.operationId}-head`
+  config.swaggerTransform = () => ({ url, schema: { ...plainSchemaOf(view), operationId } })
 }

@@ -13,6 +13,9 @@ interface Visit {
   readonly parent?: Visit
 }
 
+// In a large web of schemas, further paths multiply the work and tell nothing new.
+const MAX_FURTHER_PATHS = 200
+
 /** Collects the findings under a level. It goes breadth first, so the shortest paths are named. */
 export function walk(
   start: Level,
@@ -38,7 +41,8 @@ export function walk(
     const level = levelOf(pair)
     const times = timesVisited.get(level) ?? 0
     if (level.length === 0 || times >= limits.pathsPerPair) return
-    if (times > 0 && isInside(parent, level)) return
+    const furtherPaths = queue.length - timesVisited.size
+    if (times > 0 && (furtherPaths > MAX_FURTHER_PATHS || isInside(parent, level))) return
     timesVisited.set(level, times + 1)
     queue.push({ level, path: parent.path + pair.segment, parent })
   }
