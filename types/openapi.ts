@@ -1,6 +1,7 @@
 import type {} from 'fastify'
 
-// @fastify/swagger declares the same fields, and the two declarations merge only while their types are identical.
+// @fastify/swagger declares the same fields, and the two declarations merge only while their types
+// are identical.
 declare module 'fastify' {
   interface FastifySchema {
     /** The route's name, in OpenAPI documents and for `request.urlFor`. */
@@ -91,7 +92,10 @@ export interface OpenApiDocument extends Extensions {
   components: { schemas: Record<string, OpenApiSchema>; securitySchemes?: Record<string, object> }
 }
 
-/** What a document says beyond its routes. Each option takes the place of what the app gave to @fastify/swagger. */
+/**
+ * What a document says beyond its routes. Each option takes the place of what the app gave to
+ * @fastify/swagger.
+ */
 export interface OpenApiOptions extends Pick<OpenApiDocument, 'servers' | 'security' | 'tags'> {
   /** Includes the routes that are not versioned. Default: `false`. */
   unversioned?: boolean

@@ -35,7 +35,9 @@ const STYLE = `.swagger-ui .opblock.opblock-deprecated { opacity: 1 }
 .swagger-ui .opblock.opblock-deprecated .opblock-summary-method { background: #6b7280 }
 `
 
-/** Serves Swagger UI from the files inside @fastify/swagger-ui, with a switcher for the versions. */
+/**
+ * Serves Swagger UI from the files inside @fastify/swagger-ui, with a switcher for the versions.
+ */
 export async function servePage(scope: FastifyInstance, page: Page): Promise<void> {
   const { base, published, first, title = 'API reference' } = page
   const swaggerUi = await loadSwaggerUi()

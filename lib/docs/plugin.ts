@@ -12,7 +12,9 @@ import { servePage } from './page.js'
 
 /** The options of the docs plugin. Those of `app.laniakea.openapi` apply to every document. */
 export interface DocsOptions extends OpenApiOptions {
-  /** Where the page is. Each document is at `<prefix>/<version>/openapi.json`. Default: `'/docs'`. */
+  /**
+   * Where the page is. Each document is at `<prefix>/<version>/openapi.json`. Default: `'/docs'`.
+   */
   prefix?: string
   /** The versions to publish. Default: all that are neither drafts nor retired. */
   versions?: readonly ApiVersion[]

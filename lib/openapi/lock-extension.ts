@@ -29,7 +29,9 @@ export interface LockExtension {
   head?: false
   /** Marks a body with a schema for each media type, which refuses the other types. */
   byMediaType?: true
-  /** The further routes with this method and path, which differ in their patterns or constraints. */
+  /**
+   * The further routes with this method and path, which differ in their patterns or constraints.
+   */
   twins?: OpenApiOperation[]
 }
 

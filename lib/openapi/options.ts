@@ -39,7 +39,9 @@ function describeType(value: unknown): string | undefined {
   return undefined
 }
 
-/** Each option takes the place of the app's own field, except `info`, which is set field by field. */
+/**
+ * Each option takes the place of the app's own field, except `info`, which is set field by field.
+ */
 export function withOptions(description: ApiDescription, options: OpenApiOptions): ApiDescription {
   return {
     ...description,
@@ -59,7 +61,9 @@ export function extensionsOf(object: object): Record<`x-${string}`, unknown> {
 // The command and the app may each have their own copy of this module, and so share a global key.
 const DOCS_OPTIONS = Symbol.for('fastify-laniakea.docs-options')
 
-/** Lets `laniakea openapi` write the documents that the docs plugin serves. The first one counts. */
+/**
+ * Lets `laniakea openapi` write the documents that the docs plugin serves. The first one counts.
+ */
 export function recordDocsOptions(runtime: Runtime, options: OpenApiOptions): void {
   if (!(DOCS_OPTIONS in runtime)) Reflect.set(runtime, DOCS_OPTIONS, options)
 }

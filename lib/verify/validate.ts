@@ -76,7 +76,9 @@ export function knowsFormat(subject: Subject, format: string): boolean {
   }
 }
 
-/** Stands for a value that JSON cannot hold. It has no JSON type, so it fails any that is asked for. */
+/**
+ * Stands for a value that JSON cannot hold. It has no JSON type, so it fails any that is asked for.
+ */
 function notJson(value: unknown): symbol {
   return Symbol(printExactly(value))
 }

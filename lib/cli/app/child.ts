@@ -2,7 +2,7 @@
 import { once } from 'node:events'
 import { inspect } from 'node:util'
 import { closeApps, findApp } from './find-app.js'
-import { TASKS, type Answer, type Job, type Message } from './tasks.js'
+import { ACTIVITIES, TASKS, type Answer, type Job, type Message } from './tasks.js'
 import { importModule, needsTsx } from './typescript.js'
 
 const [job] = (await once(process, 'message')) as [Job]
@@ -24,7 +24,7 @@ async function work(): Promise<Answer> {
   const app = await findApp(() => importModule(job.file, job.hasTsx))
   process.channel?.ref()
 
-  await onProgress('describing its versions and running their examples')
+  await onProgress(ACTIVITIES[job.task])
   // The job's options are those of its task: see runInApp.
   return { result: await TASKS[job.task](app, job.options as never, onProgress) }
 }

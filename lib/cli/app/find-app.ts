@@ -105,7 +105,9 @@ async function buildFrom(exported: ExportedFunction): Promise<FastifyInstance> {
   return app
 }
 
-/** `build(options)` and `plugin(app)` look alike. This gives nothing if it turns out to be a plugin. */
+/**
+ * `build(options)` and `plugin(app)` look alike. This gives nothing if it turns out to be a plugin.
+ */
 async function callAsBuilder(exported: ExportedFunction): Promise<FastifyInstance | undefined> {
   const countBefore = created.length
   const mayBePlugin = (): boolean => exported.length === 1 && created.length === countBefore

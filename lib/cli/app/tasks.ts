@@ -38,6 +38,14 @@ export const TASKS = {
 }
 
 export type TaskName = keyof typeof TASKS
+
+/** What an error says was going on, until the task reports progress of its own. */
+export const ACTIVITIES: Record<TaskName, string> = {
+  documents: 'building its documents',
+  snapshot: 'describing its versions and running their examples',
+  verify: 'preparing to verify it'
+}
+
 export type TaskOptions<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[1]
 export type TaskResult<Name extends TaskName> = Awaited<ReturnType<(typeof TASKS)[Name]>>
 

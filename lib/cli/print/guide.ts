@@ -19,7 +19,9 @@ interface Placed extends Finding {
   location: string
 }
 
-/** A guide in Markdown for the clients of one version. Its routes are written without the version. */
+/**
+ * A guide in Markdown for the clients of one version. Its routes are written without the version.
+ */
 export function printGuide(
   from: string,
   to: string,
@@ -99,7 +101,9 @@ function code(text: string): string {
   return fence + padding + onOneLine(text) + padding + fence
 }
 
-/** Reasons quote patterns and values, which must stay text. An underscore in a word is no markup. */
+/**
+ * Reasons quote patterns and values, which must stay text. An underscore in a word is no markup.
+ */
 function escape(text: string): string {
   return onOneLine(text.replace(/[\\`*[\]<>&~$]|(?<![a-z\d])_|_(?![a-z\d])/gi, '\\$&'))
 }

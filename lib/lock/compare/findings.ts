@@ -23,9 +23,14 @@ export interface Finding {
     | 'meaning'
     | 'example'
     | 'other'
-  /** `GET /v1/tracks/{id}` or `webhook order.paid`. Absent if the change is to the whole version. */
+  /**
+   * `GET /v1/tracks/{id}` or `webhook order.paid`. Absent if the change is to the whole version.
+   */
   route?: string
-  /** Such as `query`, `body`, `reply 200`, `reply 200 header`, `errors` or `output Price, example lamp`. */
+  /**
+   * Such as `query`, `body`, `reply 200`, `reply 200 header`, `errors` or `output Price, example
+   * lamp`.
+   */
   location?: string
   /** `data[].album.title` */
   field?: string
@@ -97,7 +102,10 @@ export function isAddition({ reason }: Finding): boolean {
   return reason === 'is new'
 }
 
-/** A removal breaks both ways: a reply lacks what clients read, and a request ignores what they send. */
+/**
+ * A removal breaks both ways: a reply lacks what clients read, and a request ignores what they
+ * send.
+ */
 export function removal(field?: string): Finding {
   return finding('breaking', 'existence', 'was removed', field)
 }

@@ -11,7 +11,9 @@ import { withoutProse } from '../schemas/keywords.js'
 
 type PathItem = OpenApiDocument['paths'][string]
 
-/** Keeps of a document what clients can depend on, so that rewording it leaves the lock as it is. */
+/**
+ * Keeps of a document what clients can depend on, so that rewording it leaves the lock as it is.
+ */
 export function stripDocument(document: OpenApiDocument): OpenApiDocument {
   const { openapi, info, security, paths, webhooks, components } = document
   const { schemas, securitySchemes } = components

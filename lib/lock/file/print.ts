@@ -2,7 +2,9 @@ import type { Lock } from './format.js'
 
 const LINE_WIDTH = 120
 
-/** JSON with whatever is short on one line, so that a changed field is one line that shows its name. */
+/**
+ * JSON with whatever is short on one line, so that a changed field is one line that shows its name.
+ */
 export function printLock(lock: Lock): string {
   const withoutUndefined: unknown = JSON.parse(JSON.stringify(lock))
   return `${print(withoutUndefined, '', 0)}\n`

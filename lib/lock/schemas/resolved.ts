@@ -11,7 +11,9 @@ export interface ResolvedSchema {
   /** The schemas as they were written. A value fits all of them. */
   readonly sources: readonly JsonSchema[]
   readonly branches: readonly Branch[]
-  /** The values that are listed one by one, by their canonical JSON. Booleans and null always are. */
+  /**
+   * The values that are listed one by one, by their canonical JSON. Booleans and null always are.
+   */
   readonly literals: ReadonlyMap<string, unknown>
   /** The literals that must also pass a keyword that is not evaluated here, such as `format`. */
   readonly uncheckedLiterals: ReadonlyMap<string, Branch>

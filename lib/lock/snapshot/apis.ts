@@ -38,7 +38,9 @@ export function requireApis(app: FastifyInstance): RegisteredApi[] {
   return apis
 }
 
-/** Fastify has no public list of scopes, and `onRegister` comes too late for an app that is built. */
+/**
+ * Fastify has no public list of scopes, and `onRegister` comes too late for an app that is built.
+ */
 function scopesOf(scope: FastifyInstance): FastifyInstance[] {
   const symbols = Object.getOwnPropertySymbols(scope)
   const key = symbols.find(({ description }) => description === 'fastify.children')

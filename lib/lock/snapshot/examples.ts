@@ -13,7 +13,9 @@ import type { ExampleResult } from './types.js'
 type Convert = (value: unknown) => Promise<unknown>
 type Outcome = Pick<ExampleResult, 'wire' | 'failures'>
 
-/** Runs the examples of every contract that a version uses, with their `load` where they have one. */
+/**
+ * Runs the examples of every contract that a version uses, with their `load` where they have one.
+ */
 export async function runExamples(
   runtime: Runtime,
   version: Version,

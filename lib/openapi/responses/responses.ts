@@ -11,7 +11,9 @@ import { addErrorResponses } from './errors.js'
 import { declaredHeaders, versionHeaders } from './headers.js'
 import { canBeSuccess, describeStatus, hasNoBody } from './statuses.js'
 
-/** The `responses` of an operation: those that its route declares, and those that the plugin adds. */
+/**
+ * The `responses` of an operation: those that its route declares, and those that the plugin adds.
+ */
 export function buildResponses(
   view: RouteView,
   components: Components

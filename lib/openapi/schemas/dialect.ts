@@ -71,7 +71,9 @@ function withSplitDependencies({ dependencies, ...schema }: SchemaObject): Schem
   }
 }
 
-/** TypeBox writes an enum as a union of literals, for which no tool offers a list to choose from. */
+/**
+ * TypeBox writes an enum as a union of literals, for which no tool offers a list to choose from.
+ */
 export function withEnum(schema: SchemaObject): SchemaObject {
   const { anyOf, ...rest } = schema
   if (!Array.isArray(anyOf) || !anyOf.every(isBareLiteral)) return schema
@@ -90,7 +92,10 @@ function isBareLiteral(branch: unknown): branch is SchemaObject {
   )
 }
 
-/** TypeBox writes a record as a pattern for any key. Client generators know a record by `additionalProperties`. */
+/**
+ * TypeBox writes a record as a pattern for any key. Client generators know a record by
+ * `additionalProperties`.
+ */
 function withPlainRecord(schema: SchemaObject): SchemaObject {
   const { patternProperties: patterns, ...rest } = schema
   if (!isObject(patterns) || 'properties' in rest) return schema

@@ -23,7 +23,9 @@ export type HiddenTest = (document: Partial<OpenApiDocument>) => boolean
 
 export const hideRoute: Transform = () => ({ schema: { hide: true } })
 
-/** For a route that may be listed. It is hidden if @fastify/swagger looked at it and left it out. */
+/**
+ * For a route that may be listed. It is hidden if @fastify/swagger looked at it and left it out.
+ */
 export function watchListedRoute(
   options: RouteOptions,
   label: string,

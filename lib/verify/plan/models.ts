@@ -1,5 +1,5 @@
-// Runs the step of an output on a generated value. Where a failure may come from a part of the model
-// that could not be generated, the outcome is unknown, and no failure is reported.
+// Runs the step of an output on a generated value. Where a failure may come from a part of the
+// model that could not be generated, the outcome is unknown, and no failure is reported.
 import { isObject, subschemasOf, type SchemaObject } from '../../contracts/schema/json-schema.js'
 import { copyModel } from '../../openapi/examples.js'
 import { isStandIn, watch, withModels } from '../stand-ins.js'

@@ -54,7 +54,9 @@ export function handedOnSchemaOf(subject: Subject, definition: Definition): Sche
   return selfContained(bundle, relax, nestedResultOf)
 }
 
-/** Zod cannot say what a transform gives. That field may be anything, and the others still count. */
+/**
+ * Zod cannot say what a transform gives. That field may be anything, and the others still count.
+ */
 function allowingTransforms(source: object | boolean): object | boolean {
   if (!isStandardSchema(source)) return source
   const { vendor, jsonSchema } = source['~standard']
@@ -85,7 +87,9 @@ export function writtenSchemaOf(subject: Subject, schema: SchemaObject): SchemaO
   return selfContained(bundle, relax, nestedResultOf)
 }
 
-/** Without the keywords that only mean something on the wire, and the formats that nothing checks. */
+/**
+ * Without the keywords that only mean something on the wire, and the formats that nothing checks.
+ */
 function plain(subject: Subject, schema: SchemaObject): SchemaObject {
   const { default: _default, readOnly, writeOnly, headers, ...kept } = schema
   if (readOnly === true && subject.contract.direction === 'input') kept.readOnly = true

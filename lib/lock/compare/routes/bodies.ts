@@ -47,11 +47,11 @@ export function compareContent(
 
   const oldTypes = byLowerCaseKey(before)
   const types = align(oldTypes, byLowerCaseKey(after))
-  const [first, second] = types
-  const isReplaced = types.length === 2 && !first?.after && !second?.before
-  if (isReplaced && first?.before && second?.after) {
-    const reason = `changed its media type from ${first.key} to ${second.key}`
-    return [finding('breaking', 'existence', reason), ...compareMedia(first.before, second.after)]
+  const gone = types.find((type) => type.after === undefined)
+  const added = types.find((type) => type.before === undefined)
+  if (types.length === 2 && gone !== undefined && added !== undefined) {
+    const reason = `changed its media type from ${gone.key} to ${added.key}`
+    return [finding('breaking', 'existence', reason), ...compareMedia(gone.before, added.after)]
   }
 
   return types.flatMap(({ key: type, before: old, after: current }) => {

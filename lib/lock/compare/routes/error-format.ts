@@ -43,7 +43,9 @@ export function summarize(findings: readonly Finding[]): Finding[] {
   return [finding(worst.severity, worst.kind, `the error format changed: ${details.join('; ')}`)]
 }
 
-/** What a route declares for an error status beside the format, where both sides can be told apart. */
+/**
+ * What a route declares for an error status beside the format, where both sides can be told apart.
+ */
 export function withoutErrorFormat(
   change: ErrorFormatChange,
   before: OpenApiContent | undefined,
@@ -64,7 +66,9 @@ function ownContent(format: ErrorFormat, content: OpenApiContent = {}): OpenApiC
   return Object.keys(own).length === 0 ? undefined : own
 }
 
-/** No document says which schema is the format. It is the built-in one, or the commonest of a 5XX. */
+/**
+ * No document says which schema is the format. It is the built-in one, or the commonest of a 5XX.
+ */
 function errorFormatOf(document: OpenApiDocument): ErrorFormat | undefined {
   const counts = new Map<string, number>()
   let commonest: (ErrorFormat & { count: number }) | undefined

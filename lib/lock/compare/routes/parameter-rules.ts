@@ -59,6 +59,7 @@ function segmentsOf({ parameters }: Group): Set<string | undefined> {
   return new Set(parameters.map(({ name }) => segmentOf(name)))
 }
 
+/** Puts the parameters of one place back together, as the object that the server validates. */
 function asObject(resolver: Resolver, { parameters, rules = true }: Group): ResolvedSchema {
   const { branches } = resolver.resolve([rules])
   const inRules = new Set(branches.flatMap((branch) => [...fieldsOf(branch).keys()]))

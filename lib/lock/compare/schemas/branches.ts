@@ -59,7 +59,9 @@ function compareUnjudgedKeywords(
     )
 }
 
-/** `{ properties }` without a `type` accepts a string too, though few clients will have sent one. */
+/**
+ * `{ properties }` without a `type` accepts a string too, though few clients will have sent one.
+ */
 function compareImpliedType(side: Side, before: Branch, after: Branch): Finding[] {
   if (side === 'reply' || after.type === 'any') return []
   if (!hasImpliedType(before) || hasImpliedType(after)) return []

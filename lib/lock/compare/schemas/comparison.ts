@@ -1,11 +1,18 @@
 // Two schemas are compared one level at a time. A level gives its own findings, and the pairs
-// of nested schemas that are still to be compared. comparer.ts walks through those pairs.
+// of nested schemas that are still to be compared. walk.ts goes through those pairs.
+//
+// For `{ id: integer, owner: User }` against `{ owner: User }`:
+//   1. values.ts compares the two schemas' types and literals, and pairs their object branches.
+//   2. branches.ts compares that pair: it finds that `id` was removed, and pairs the two `owner`s.
+//   3. The `owner`s start again at 1.
 import type { Fingerprints } from '../../schemas/fingerprints.js'
 import type { Branch, ResolvedSchema } from '../../schemas/resolved.js'
 import type { Finding, Side } from '../findings.js'
 
 export interface SchemaFinding extends Finding {
-  /** Marks an added field that used to be refused. Most were ignored, and so were let in already. */
+  /**
+   * Marks an added field that used to be refused. Most were ignored, and so were let in already.
+   */
   wasRefused?: boolean
 }
 

@@ -79,6 +79,7 @@ function reportListing(
   return [finding(judge(side, effect), 'enum', reason)]
 }
 
+/** Whether a schema allows a type only through an enum or a `const`. */
 function onlyLists(schema: ResolvedSchema, type: string): boolean {
   const isDescribed = schema.branches.some((branch) => covers(branch.type, type))
   return !isDescribed && allowsType(schema, type)

@@ -16,6 +16,7 @@ const BOOLEANS = new Map([
   ['false', false]
 ])
 
+/** Compares two schemas by the texts that they accept in a URL or a header. */
 export function compareAsText(
   comparison: Comparison,
   before: ResolvedSchema,
@@ -64,7 +65,9 @@ function compareValue(segment: string, before: ResolvedSchema, after: ResolvedSc
   return [...reportNumbersReadAsBooleans(before, after), { segment, before, after }]
 }
 
-/** `before` with its literals as `after` reads their text: `1` as `'1'`. Nothing if none differs. */
+/**
+ * `before` with its literals as `after` reads their text: `1` as `'1'`. Nothing if none differs.
+ */
 function withLiteralsReadBy(
   before: ResolvedSchema,
   after: ResolvedSchema

@@ -1,4 +1,5 @@
-// The fields that an object does not declare by name: `patternProperties` and `additionalProperties`.
+// The fields that an object does not declare by name: `patternProperties` and
+// `additionalProperties`.
 import type { JsonSchema } from '../../../contracts/schema/json-schema.js'
 import { allowsAnything } from '../../schemas/json-types.js'
 import { valuesOf } from '../../schemas/keywords.js'
@@ -13,7 +14,9 @@ import { wirePatternsOf } from './wire-fields.js'
 
 const OTHER_FIELDS = '.*'
 
-/** What becomes of the fields that match no name and no pattern. A schema means that they are kept. */
+/**
+ * What becomes of the fields that match no name and no pattern. A schema means that they are kept.
+ */
 export function undeclaredFieldsOf(
   side: Side,
   { schemas, resolver }: Branch
@@ -79,6 +82,8 @@ function comparePatternFields(side: Side, before: Branch, after: Branch): Level 
   }
 
   const level = patterns.flatMap(comparePattern)
+  // A key must fit every pattern that matches it. A further one narrows a request, and a lost one
+  // widens a reply.
   const furtherRule = side === 'request' ? added : gone
   if (furtherRule && kept.some(({ key }) => mayMatchOneKey(key, furtherRule.key))) {
     const reason = `has the pattern of keys ${furtherRule.key} on one side only, and it may overlap another`
@@ -120,7 +125,9 @@ function compareOtherFields(side: Side, before: Branch, after: Branch): Level {
   return [{ ...finding('compatible', 'existence', 'now ignores undeclared fields'), wasRefused }]
 }
 
-/** For a reply that could be anything. It was sent whole, but an object keeps only what it declares. */
+/**
+ * For a reply that could be anything. It was sent whole, but an object keeps only what it declares.
+ */
 export function findTrimmedObjects(after: ResolvedSchema, field?: string): Finding[] {
   const trimming: Branch[] = []
   const reached = new Set([after])

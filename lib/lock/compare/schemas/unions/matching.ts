@@ -72,11 +72,14 @@ function chooseAmong(comparison: Comparison, sent: Branch, branches: Branch[]): 
   if (best === undefined) return { sent, expected: undefined, findings: [] }
   if (comparison.side === 'request' || isBreaking(best)) return best
 
+  // A client tells the branches of a reply apart by their fields, so it may take it for another.
   const lookalikes = branches.filter((branch) => hasRequiredFieldsOf(sent, branch))
   return rank(comparison, sent, lookalikes).find((other) => expectsOtherwise(other, best)) ?? best
 }
 
-/** The mildest verdict comes first, since a value only has to fit one branch. Then the most similar. */
+/**
+ * The mildest verdict comes first, since a value only has to fit one branch. Then the most similar.
+ */
 function rank(comparison: Comparison, sent: Branch, branches: Branch[]): Candidate[] {
   const candidates = branches
     .map((expected) => ({ expected, unshared: countUnsharedFields(sent, expected) }))

@@ -1,4 +1,5 @@
-// `oneOf` refuses a value that fits two of its options. So a new or wider option can narrow a request.
+// `oneOf` refuses a value that fits two of its options. So a new or wider option can narrow a
+// request.
 import { covers, hasImpliedType } from '../../../schemas/json-types.js'
 import { branchAllows, schemaAllows } from '../../../schemas/literals.js'
 import { validatedSchemaOf } from '../../../schemas/members.js'

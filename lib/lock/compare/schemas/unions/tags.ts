@@ -29,7 +29,9 @@ export function areDisjoint(first: Branch, second: Branch): boolean {
   return false
 }
 
-/** Splits an object with `kind: 'a' | 'b'` into one for each kind, if the candidates differ by it. */
+/**
+ * Splits an object with `kind: 'a' | 'b'` into one for each kind, if the candidates differ by it.
+ */
 export function splitByTag(branch: Branch, candidates: readonly Branch[]): Branch[] | undefined {
   for (const [name, literals] of tagsOf(branch)) {
     const declaring = candidates.filter((other) => fieldsOf(other).has(name))

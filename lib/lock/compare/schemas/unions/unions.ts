@@ -70,7 +70,9 @@ function segmentOfBranch(branch: Branch, branchesOfBoth: readonly Branch[]): str
   return tag === undefined ? '' : `(${tag})`
 }
 
-/** The values of a branch that a reply has lost may fit another, which drops some of their fields. */
+/**
+ * The values of a branch that a reply has lost may fit another, which drops some of their fields.
+ */
 function findLostFields(comparison: Comparison, gone: Branch, after: ResolvedSchema): Finding[] {
   const successors = after.branches.filter(
     (branch) =>
