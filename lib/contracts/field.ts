@@ -5,8 +5,6 @@ import { FIELD_VERSIONS, withKeyword } from './libraries/keyword.js'
 import { isSchema } from './libraries/normalize.js'
 import { isObject } from './schema/json-schema.js'
 
-export { FIELD_VERSIONS }
-
 /** The names of the versions that have a field, if `api.field` has limited it. */
 export function fieldVersionsOf(schema: unknown): string[] | undefined {
   return isObject(schema) ? (schema[FIELD_VERSIONS] as string[] | undefined) : undefined

@@ -1,6 +1,6 @@
 import type { FastifyInstance, RouteOptions } from 'fastify'
 import type { ApiCore } from '../contracts/api.js'
-import type { SharedSchemas } from '../contracts/schema/references.js'
+import type { SharedSchemas } from '../contracts/schema/resolve/shared-schemas.js'
 import type { Bindings } from '../versions/bindings.js'
 import type { Deprecation } from '../versions/lifecycle.js'
 import type { Version } from '../versions/versions.js'

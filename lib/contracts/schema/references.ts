@@ -6,8 +6,6 @@ import { referencesOf } from './resolve/outline.js'
 import { placeOf, type Located } from './resolve/place.js'
 import { createGrouping, type SchemaGroup, type SharedSchemas } from './resolve/shared-schemas.js'
 
-export type { SharedSchemas }
-
 /** A contract or an `api.field`: something that makes a schema depend on the version. */
 export interface Versioned {
   readonly name: string

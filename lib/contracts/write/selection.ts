@@ -11,8 +11,6 @@ import type { SourceOptions, Write } from './source.js'
 import { toWireValue } from './steps.js'
 import { writtenBranchOf } from './wire-path.js'
 
-export type { FieldSelection }
-
 /** Drops the fields that were not selected from a reply that has been written whole. */
 export function selectFields(wire: unknown, from: Shape, selection: FieldSelection): unknown {
   if (typeof wire !== 'object' || shapes.findContractUse(from) === undefined) return wire

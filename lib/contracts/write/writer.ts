@@ -14,7 +14,8 @@ import type { Validators } from '../schema/validate/validators.js'
 import { assertTestable, createConstraintTest } from './branch-checks.js'
 import { createDefer } from './defer.js'
 import { toInvalidReply } from './invalid-value.js'
-import { selectFields, createSelectingWrite, type FieldSelection } from './selection.js'
+import { selectFields, createSelectingWrite } from './selection.js'
+import type { FieldSelection } from './field-selection.js'
 import {
   generateMaskedWrite,
   generateWrite,

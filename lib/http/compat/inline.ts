@@ -1,12 +1,13 @@
 import { findContract, type Contract } from '../../contracts/contract.js'
-import { FIELD_VERSIONS, fieldVersionsOf } from '../../contracts/field.js'
+import { fieldVersionsOf } from '../../contracts/field.js'
+import { FIELD_VERSIONS } from '../../contracts/libraries/keyword.js'
 import {
   isObject,
   mapSubschemas,
   subschemasOf,
   type SchemaObject
 } from '../../contracts/schema/json-schema.js'
-import type { SharedSchemas } from '../../contracts/schema/references.js'
+import type { SharedSchemas } from '../../contracts/schema/resolve/shared-schemas.js'
 import type { Version } from '../../versions/versions.js'
 import type { SchemasById } from './app-compilers.js'
 

@@ -1,6 +1,6 @@
 import type { Site } from '../../contracts/compiler.js'
 import { findContract, type Direction } from '../../contracts/contract.js'
-import { FIELD_VERSIONS } from '../../contracts/field.js'
+import { FIELD_VERSIONS } from '../../contracts/libraries/keyword.js'
 import type { Mapper } from '../../contracts/mapper.js'
 import type { JsonSchema } from '../../contracts/schema/json-schema.js'
 import { firstContractIn } from '../../contracts/schema/references.js'

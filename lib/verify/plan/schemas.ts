@@ -1,6 +1,6 @@
 // The schemas that values are made from, and that the results of steps are checked against.
 import { findContract, type Definition } from '../../contracts/contract.js'
-import { FIELD_VERSIONS } from '../../contracts/field.js'
+import { FIELD_VERSIONS } from '../../contracts/libraries/keyword.js'
 import { normalizeSchema } from '../../contracts/libraries/normalize.js'
 import { isStandardSchema } from '../../contracts/libraries/standard.js'
 import type { Bundle } from '../../contracts/schema/bundle.js'

@@ -1,4 +1,4 @@
-import { FIELD_VERSIONS } from '../../field.js'
+import { FIELD_VERSIONS } from '../../libraries/keyword.js'
 import { isObject, setField, type SchemaObject } from '../json-schema.js'
 import type { ResolvedObject } from '../resolved.js'
 

@@ -27,7 +27,8 @@ const PLAIN_SCALARS = new Map<string, Shape>(
 
 /**
  * Unions that apply to one value multiply: each is split again within each branch of the other.
- * Past this many such branches, an input reads the rest as conditions, and an output is refused.
+ * Past this many such branches, an output is refused. An input is still validated in full, but its
+ * remaining unions are not split, and their fields are read as those of an `if` are.
  */
 const MAX_REPEATED_BRANCHES = 5000
 
@@ -40,20 +41,22 @@ interface Splits {
 /**
  * Works out the shapes of one API's inputs or outputs, each once.
  *
- * A field or an item gets an empty reference at once, and its shape is built in its turn. So shapes
- * may hold each other, and no chain of them is followed by recursion.
+ * A field or an item that has subschemas gets a placeholder, which `shapeOfRoot` fills in later. So
+ * shapes may hold each other, and no chain of them is followed by recursion.
  */
 export class ShapeBuilder implements ShapeContext {
   readonly direction: Direction
+  /** The route or contract that errors name. */
   owner = ''
   #unbuilt: Array<{ reference: ReferenceShape; schemas: ResolvedSchema[] }> = []
   #nextId = 0
   readonly #idOf = memoize((_schema: ResolvedObject) => this.#nextId++)
 
-  /** The shape of each schema, and of each list of schemas, which is kept under its first. */
   readonly #shapeOfOne = memoize((schema: ResolvedObject) => this.#buildLater([schema]))
+  /** The shapes of several schemas together. Kept under the first, so they are freed with it. */
   readonly #listsStartingWith = memoize((_first: ResolvedObject) => new Map<string, Shape>())
-  readonly #contractsWith = memoize((_schema: ResolvedObject) => new Map<Use, Shape>())
+  /** Contracts can share a schema and differ in their maps, so each gets a shape of its own. */
+  readonly #contractShapesOf = memoize((_schema: ResolvedObject) => new Map<Use, Shape>())
 
   constructor(direction: Direction) {
     this.direction = direction
@@ -71,15 +74,15 @@ export class ShapeBuilder implements ShapeContext {
 
   shapeOf(schemas: readonly ResolvedSchema[]): Shape {
     if (schemas.includes(false)) return NEVER
-    const objects = [...new Set(objectsAmong(schemas))]
-    const [first] = objects
+    const nonBoolean = [...new Set(objectsAmong(schemas))]
+    const [first] = nonBoolean
     if (first === undefined) return ANY
-    if (objects.every(isLeaf)) return this.#build(objects)
-    if (objects.length === 1) return this.#shapeOfOne(first)
+    if (nonBoolean.every(isLeaf)) return this.#build(nonBoolean)
+    if (nonBoolean.length === 1) return this.#shapeOfOne(first)
 
     const lists = this.#listsStartingWith(first)
-    const key = objects.map(this.#idOf).sort().join()
-    const shape = lists.get(key) ?? this.#buildLater(objects)
+    const key = nonBoolean.map(this.#idOf).sort().join()
+    const shape = lists.get(key) ?? this.#buildLater(nonBoolean)
     lists.set(key, shape)
     return shape
   }
@@ -110,7 +113,7 @@ export class ShapeBuilder implements ShapeContext {
   #referenceShape({ schema, use }: Link): Shape {
     const target = this.#shapeOfOne(schema)
     if (use === undefined) return target
-    const contracts = this.#contractsWith(schema)
+    const contracts = this.#contractShapesOf(schema)
     const shape = contracts.get(use) ?? { kind: 'reference', use, target }
     contracts.set(use, shape)
     return shape
@@ -120,6 +123,7 @@ export class ShapeBuilder implements ShapeContext {
   #unionShape(holder: ResolvedObject, parts: ResolvedObject[], splits: Splits): Shape {
     const keyword = holder.anyOf === undefined ? 'oneOf' : 'anyOf'
     const { [keyword]: members = [], ...rest } = holder
+    // A union that is met again is being multiplied by another.
     if (splits.unions.has(members)) splits.repeatedBranches += members.length
     splits.unions.add(members)
 
@@ -141,13 +145,15 @@ export class ShapeBuilder implements ShapeContext {
   }
 
   #plainShape(parts: ResolvedObject[]): Shape {
-    const stated = intersection.statedTypesOf(parts)
-    const types = stated ?? intersection.describedTypesOf(parts)
-    const isTypeless = stated === undefined
+    // `type`, `const` and `enum` state a type. Keywords such as `properties` only suggest one.
+    const statedTypes = intersection.statedTypesOf(parts)
+    const types = statedTypes ?? intersection.describedTypesOf(parts)
+    const isTypeless = statedTypes === undefined
     if (isTypeless && types.length === 0) return ANY
-    // A literal object or array is kept whole.
-    const hasType = intersection.hasAny(parts, ['type'])
-    if (!isTypeless && !hasType && !types.every((type) => SCALAR_TYPES.includes(type))) return ANY
+
+    // An object or an array that `const` or `enum` spells out is kept whole.
+    const isTypedByValues = !isTypeless && !intersection.hasAny(parts, ['type'])
+    if (isTypedByValues && !types.every((type) => SCALAR_TYPES.includes(type))) return ANY
 
     const [only] = types
     if (only !== undefined && types.length === 1) return this.#typedShape(only, parts, isTypeless)
