@@ -28,8 +28,8 @@ export class RouteSerializers {
   readonly #app: AppCompilers
   /** The route's own schemas, by `keyOf`. */
   readonly #replies = new Map<string, CompiledReply>()
-  /** The statuses that need nothing but their serializer, in any version. */
-  readonly #simpleStatuses = new Set<number>()
+  /** The writers of the statuses that have a body, and one schema for every content type. */
+  readonly #byStatus = new Map<number, PerVersion<ReplyWriter>>()
   #isReady = false
 
   constructor(runtime: Runtime, route: Route, app: AppCompilers) {
@@ -64,7 +64,7 @@ export class RouteSerializers {
 
     let sendsModels: boolean | undefined
     const replies = this.#replies
-    const simpleStatuses = this.#simpleStatuses
+    const byStatus = this.#byStatus
     const hasCustomSerializer = customSerializerTest()
 
     function sendOther(
@@ -94,23 +94,26 @@ export class RouteSerializers {
 
     return function serializeInVersion(request, reply, payload, done) {
       const state = stateOf(runtime, request)
-      const isSimple = simpleStatuses.has(reply.statusCode) && !hasCustomSerializer(reply)
-      if (isSimple) withActive(state, () => done(null, payload))
-      else sendOther(state, reply, payload, done as Done)
+      const writer = byStatus.get(reply.statusCode)?.(state)
+      if (writer === undefined) return sendOther(state, reply, payload, done as Done)
+
+      const isCustom = hasCustomSerializer(reply)
+      const needsOnlySerializer =
+        !isCustom && writer.load === undefined && writer.options === undefined
+      if (needsOnlySerializer) withActive(state, () => done(null, payload))
+      else sendDeclared({ writer, state, reply, isCustom, done: done as Done }, payload)
     }
   }
 
   #compileReply(definition: ReplyDefinition): CompiledReply {
-    const status = Number(definition.httpStatus)
-    if (definition.contentType === undefined && !hasNoBody(status)) this.#simpleStatuses.add(status)
-
     const compiler = new ReplyCompiler(this.#runtime, this.#route, this.#app, definition)
-    const writerFor = compilePerVersion(this.#runtime, this.#route, (version) => {
-      const writer = compiler.compile(version)
-      const isSimple = writer.load === undefined && writer.options === undefined
-      if (!isSimple) this.#simpleStatuses.delete(status)
-      return writer
-    })
+    const writerFor = compilePerVersion(this.#runtime, this.#route, (version) =>
+      compiler.compile(version)
+    )
+    const status = Number(definition.httpStatus)
+    const isForAnyType = definition.contentType === undefined
+    if (isForAnyType && !hasNoBody(status)) this.#byStatus.set(status, writerFor)
+
     const serializer = this.#toFastifySerializer(compiler, writerFor)
     return { schema: definition.schema, writerFor, serializer }
   }

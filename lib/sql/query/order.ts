@@ -134,11 +134,21 @@ export function idOf(orders: readonly Order[]): string {
   return id
 }
 
+const orderShapes = new WeakMap<Order, string>()
+
+function shapeOfOrder(order: Order): string {
+  let shape = orderShapes.get(order)
+  if (shape === undefined) {
+    // Unlike a template literal, `join` gives a text in one piece, which is quick to copy.
+    shape = [order.id, order.field.kind, order.descending, order.nulls, ','].join(' ')
+    orderShapes.set(order, shape)
+  }
+  return shape
+}
+
 /** Equal for two orderings that give the same SQL, if their functions do. */
 export function shapeOfOrders(orders: readonly Order[]): string {
   let shape = ''
-  for (const { id, field, descending, nulls } of orders) {
-    shape += `${id} ${field.kind} ${descending} ${nulls},`
-  }
+  for (const order of orders) shape += shapeOfOrder(order)
   return shape
 }

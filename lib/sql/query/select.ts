@@ -19,7 +19,7 @@ export function selectRows(session: Session, selection: Selection): Running<Plan
   const hasOffset = offset > 0
 
   return runSelect(session, {
-    shape: `${shapeOf(selection)}|${hasLimit}|${hasOffset}|${condition.shape}`,
+    shape: shapeOf(selection, condition, hasLimit, hasOffset),
     conditionValues: condition.values,
     otherValues: [limit, offset, relatedTo?.links],
     orders,
@@ -46,12 +46,26 @@ function limitOf(selection: Selection): number | undefined {
   return offset > 0 || isLocking(selection) ? Number.MAX_SAFE_INTEGER : undefined
 }
 
-function shapeOf(selection: Selection): string {
+function shapeOf(
+  selection: Selection,
+  condition: Condition,
+  hasLimit: boolean,
+  hasOffset: boolean
+): string {
   const { table, orders, paths, withTotal, cursor, lock, ignoresScope, relatedTo } = selection
-  const relation = relatedTo && `${relatedTo.relation.owner.id}.${relatedTo.relation.name}`
-  const included = paths.length === 0 ? '' : JSON.stringify(paths)
-  const options = `${withTotal} ${cursor} ${lock} ${ignoresScope}`
-  return `${table.id}|${shapeOfOrders(orders)}|${included}|${options}|${relation}`
+  // Each piece of a key adds to the time of looking it up, so an option that is off adds none.
+  let options = ''
+  if (hasLimit) options += 'limit '
+  if (hasOffset) options += 'offset '
+  if (withTotal === true) options += 'total '
+  if (ignoresScope === true) options += 'unscoped '
+  if (cursor !== undefined) options += `cursor ${cursor} `
+  if (lock !== undefined) options += `lock ${lock} `
+  if (paths.length > 0) options += JSON.stringify(paths)
+  if (relatedTo !== undefined) {
+    options += ` of ${relatedTo.relation.owner.id}.${relatedTo.relation.name}`
+  }
+  return `${table.id}|${shapeOfOrders(orders)}|${options}|${condition.shape}`
 }
 
 export async function countRows(

@@ -60,7 +60,8 @@ export interface Running<Plan> {
 
 export function runSelect<Plan>(session: Session, request: SelectRequest<Plan>): Running<Plan> {
   const executor = session.db.getExecutor()
-  const values = request.conditionValues.map(unwrap).concat(request.otherValues)
+  const values = request.conditionValues.map(unwrap)
+  for (const value of request.otherValues) values.push(value)
   const template = templateFor(session, executor, request, values)
 
   let query =

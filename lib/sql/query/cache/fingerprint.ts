@@ -23,44 +23,85 @@ function isPlainObject(value: object): value is AnyNode {
   return Object.getPrototypeOf(value) === Object.prototype
 }
 
+/** A name or a constant of a node, or a mark of its structure. */
+export type Token = string | number | bigint | boolean | symbol | null | undefined
+
+const OBJECT = Symbol('{')
+const ARRAY = Symbol('[')
+const END = Symbol('end')
+const VALUE = Symbol('?')
+const VALUE_LIST = Symbol('list')
+const DATE = Symbol('date')
+const UNIQUE = Symbol('unique')
+
 /**
- * A text that is equal for two nodes only if they compile to the same SQL.
- * Their bound values are left out of it, and added to `values`.
+ * Adds tokens that are equal for two nodes only if those compile to the same SQL.
+ * Their bound values are left out of the tokens, and added to `values`.
  */
-export function fingerprint(part: unknown, values: unknown[]): string {
-  // The length keeps a text from passing for the structure around it.
-  if (typeof part === 'string') return `${part.length}"${part}`
-  if (typeof part !== 'object' || part === null) return fingerprintOfScalar(part)
-
-  if (Array.isArray(part)) {
-    let items = '['
-    for (const item of part) items += fingerprint(item, values)
-    return `${items}]`
+export function addTokens(part: unknown, tokens: Token[], values: unknown[]): void {
+  if (isConstant(part)) {
+    tokens.push(part)
+  } else if (Array.isArray(part)) {
+    tokens.push(ARRAY)
+    for (const item of part) addTokens(item, tokens, values)
+    tokens.push(END)
+  } else if (isPlainObject(part as object)) {
+    addTokensOfNode(part as AnyNode, tokens, values)
+  } else if (part instanceof Date) {
+    tokens.push(DATE, part.getTime())
+  } else {
+    // Nothing tells whether two other objects give the same SQL, so each gets a number of its own.
+    tokens.push(UNIQUE, nextUniqueId++)
   }
-  if (!isPlainObject(part)) return fingerprintOfScalar(part)
-
-  if (isBoundValue(part)) {
-    values.push(part.value)
-    return '?'
-  }
-  if (isBoundList(part)) {
-    for (const value of part.values) values.push(value)
-    return `(${part.values.length}?)`
-  }
-
-  let properties = '{'
-  for (const name in part) {
-    const value = part[name]
-    if (value !== undefined) properties += `${name}:${fingerprint(value, values)}`
-  }
-  return `${properties}}`
 }
 
-function fingerprintOfScalar(value: unknown): string {
-  if (value instanceof Date) return `<date ${value.getTime()}>`
-  // Nothing tells whether two other objects give the same SQL, so each gets a text of its own.
-  if (Object(value) === value) return `<unique ${nextUniqueId++}>`
-  return `<${typeof value} ${String(value)}>`
+function isConstant(part: unknown): part is Token {
+  return part === null || (typeof part !== 'object' && typeof part !== 'function')
+}
+
+function addTokensOfNode(node: AnyNode, tokens: Token[], values: unknown[]): void {
+  if (isBoundValue(node)) {
+    values.push(node.value)
+    tokens.push(VALUE)
+    return
+  }
+  if (isBoundList(node)) {
+    for (const value of node.values) values.push(value)
+    tokens.push(VALUE_LIST, node.values.length)
+    return
+  }
+
+  tokens.push(OBJECT)
+  for (const name in node) {
+    const value = node[name]
+    if (value === undefined) continue
+    tokens.push(name)
+    addTokens(value, tokens, values)
+  }
+  tokens.push(END)
+}
+
+export function areSameTokens(left: readonly Token[], right: readonly Token[]): boolean {
+  return left.length === right.length && left.every((token, index) => token === right[index])
+}
+
+/** A text that is equal only for equal tokens. */
+export function textOf(tokens: readonly Token[]): string {
+  let text = ''
+  for (const token of tokens) {
+    // The length keeps a text from passing for the structure around it.
+    if (typeof token === 'string') text += `${token.length}"${token}`
+    else if (typeof token === 'symbol') text += `<${token.description}>`
+    else text += `<${typeof token} ${token}>`
+  }
+  return text
+}
+
+/** As `addTokens`, where a text is needed as a key. */
+export function fingerprint(node: OperationNode, values: unknown[]): string {
+  const tokens: Token[] = []
+  addTokens(node, tokens, values)
+  return textOf(tokens)
 }
 
 /** A copy of a node with each bound value replaced. */

@@ -1,6 +1,6 @@
 import type { OperationNode } from 'kysely'
 import type { Hook } from '../../table.js'
-import { fingerprint } from './fingerprint.js'
+import { addTokens, type Token } from './fingerprint.js'
 import { withSlots } from './slots.js'
 
 interface HookResult {
@@ -15,7 +15,7 @@ interface HookResult {
  */
 export class HookResults {
   /** Of all results so far, in order. */
-  fingerprint = ''
+  readonly tokens: Token[] = []
   readonly #results: HookResult[] = []
   readonly #context: unknown
   readonly #values: unknown[]
@@ -32,7 +32,7 @@ export class HookResults {
 
   run(hook: Hook): HookResult {
     const result = { hook, node: hook.run(this.#context), firstValue: this.#values.length }
-    this.fingerprint += fingerprint(result.node, this.#values)
+    addTokens(result.node, this.tokens, this.#values)
     this.#results.push(result)
     return result
   }

@@ -2,6 +2,7 @@ import type { CompiledQuery, SelectQueryNode } from 'kysely'
 import { BoundedCache } from '../../bounded-cache.js'
 import type { Hook, Order } from '../../table.js'
 import type { Row } from '../../untyped.js'
+import { areSameTokens, textOf, type Token } from './fingerprint.js'
 import type { HookResults } from './hook-results.js'
 import type { RenameRows } from './plugins.js'
 
@@ -21,6 +22,8 @@ export interface Template<Plan> {
 interface ShapeEntry {
   readonly id: number
   readonly hooks: ReadonlyArray<Hook | number>
+  /** Hooks mostly give the same SQL as last time, and comparing is cheaper than making a key. */
+  last?: { readonly tokens: readonly Token[]; readonly template: Template<unknown> }
 }
 
 const MAX_ENTRIES = 500
@@ -57,7 +60,14 @@ export class TemplateCache {
       if (hook === undefined) return undefined
       results.run(hook)
     }
-    return this.#templates.get(`${entry.id}|${results.fingerprint}`)
+    const { tokens } = results
+    if (entry.last !== undefined && areSameTokens(entry.last.tokens, tokens)) {
+      return entry.last.template
+    }
+
+    const template = this.#templates.get(`${entry.id}|${textOf(tokens)}`)
+    if (template !== undefined) entry.last = { tokens, template }
+    return template
   }
 
   add(
@@ -66,7 +76,8 @@ export class TemplateCache {
     results: HookResults,
     template: Template<unknown>
   ): void {
-    if (shape.length + results.fingerprint.length > MAX_KEY_LENGTH) return
+    const hooksText = textOf(results.tokens)
+    if (shape.length + hooksText.length > MAX_KEY_LENGTH) return
     const hooks = results.hooks.map((hook) =>
       hook.isShared ? hook : orders.findIndex((order) => hookOf(order) === hook)
     )
@@ -77,7 +88,7 @@ export class TemplateCache {
     if (entry?.hooks.length !== hooks.length) {
       entry = this.#shapes.set(shape, { id: this.#nextShapeId++, hooks })
     }
-    this.#templates.set(`${entry.id}|${results.fingerprint}`, template)
+    this.#templates.set(`${entry.id}|${hooksText}`, template)
   }
 
   /** The SQL of what plugins with state have made of a template, by its fingerprint. */
