@@ -37,8 +37,9 @@ export function templatesOf(pattern: string): [PathTemplate, ...PathTemplate[]] 
     offset?: number
   ): string {
     if (part === '::') return ':'
-    if (optionalMark !== undefined)
+    if (optionalMark !== undefined) {
       withoutOptional = pattern.slice(0, offset).replace(/(.)\/$/, '$1')
+    }
     parameters.set(name, regex === undefined ? undefined : anchored(regex))
     return `{${name}}`
   }

@@ -81,8 +81,9 @@ function waysToSelect({ selector, api }: Runtime, prefix: string, version: Versi
   if (mediaType !== false) {
     ways.push(`the header \`Accept: ${withVersion('application/json', selector, version)}\``)
   }
-  if (vendor !== undefined)
+  if (vendor !== undefined) {
     ways.push(`the header \`Accept: application/vnd.${vendor}.${name}+json\``)
+  }
   if (custom !== undefined) ways.push(describeCustom(custom.vary ?? []))
   if (path === 'optional' && version === api.versions.default) ways.push('naming no version')
   if (pin !== undefined) ways.push('the version that its account is pinned to, if it names none')
@@ -110,8 +111,9 @@ function aliasesOf({ api }: Runtime, version: Version): string[] {
 function describeLifecycle({ name, draft, deprecated, sunset, links }: Version): string {
   const sentences: string[] = []
   if (draft) sentences.push(`**${name} is a draft, and may still change.**`)
-  if (deprecated !== undefined)
+  if (deprecated !== undefined) {
     sentences.push(announceDate('Deprecated', deprecated, links.deprecation))
+  }
   if (sunset !== undefined) sentences.push(announceDate('Sunset', sunset, links.sunset))
   return sentences.join(' ')
 }
@@ -129,8 +131,9 @@ export function versionExtensions(
 ): Partial<OpenApiDocument['info']> {
   const extensions: Partial<OpenApiDocument['info']> = {}
   if (version.draft) extensions['x-draft'] = true
-  if (version.deprecated !== undefined)
+  if (version.deprecated !== undefined) {
     extensions['x-deprecated'] = version.deprecated.toISOString()
+  }
   if (version.sunset !== undefined) extensions['x-sunset'] = version.sunset.toISOString()
   const aliases = aliasesOf(runtime, version)
   if (aliases.length > 0) extensions['x-aliases'] = aliases

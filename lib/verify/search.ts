@@ -1,7 +1,6 @@
 import * as fc from 'fast-check'
 import type { SchemaObject } from '../contracts/schema/json-schema.js'
 import { printExactly } from '../lock/compare/mismatches.js'
-import { messageOf } from '../lock/snapshot/examples.js'
 import { pastLimitsOf } from './generate/limits.js'
 import { arbitraryOf } from './generate/values.js'
 import type { VerifyOptions } from './report.js'
@@ -9,10 +8,14 @@ import type { Results } from './results.js'
 import { simplify } from './simplify.js'
 import type { Failure, Outcome } from './steps.js'
 import type { Trial } from './trial.js'
-import { createValidator } from './validate.js'
+import { createValidator, explainSchemaError } from './validate.js'
 
 /** Looks for values on which a trial's steps fail, and records the smallest for each step. */
-export function search(trial: Trial, options: VerifyOptions, results: Results): void {
+export async function search(
+  trial: Trial,
+  options: VerifyOptions,
+  results: Results
+): Promise<void> {
   const { values } = trial
   if ('only' in values) {
     const outcome = trial.attempt(values.only)
@@ -23,19 +26,19 @@ export function search(trial: Trial, options: VerifyOptions, results: Results): 
 
   let reason = `no value of ${trial.source} could be made that gets to it`
   try {
-    searchSchema(trial, values.schema, options, results)
+    await searchSchema(trial, values.schema, options, results)
   } catch (error) {
-    reason = `no value of ${trial.source} could be made (${messageOf(error)})`
+    reason = `no value of ${trial.source} could be made (${explainSchemaError(error)})`
   }
   for (const { name } of trial.steps) results.skip(name, reason)
 }
 
-function searchSchema(
+async function searchSchema(
   trial: Trial,
   schema: SchemaObject,
-  { seed, runs }: VerifyOptions,
+  options: VerifyOptions,
   results: Results
-): void {
+): Promise<void> {
   function createTest(part: SchemaObject): (value: unknown) => boolean {
     const validate = createValidator(trial.subject, part)
     return (value) => validate(value) === undefined
@@ -54,20 +57,21 @@ function searchSchema(
   const attempt = (value: unknown): Outcome =>
     isValid(value) ? trial.attempt(value) : { kind: 'invalid' }
 
-  const property = fc.property(arbitrary, (value) => {
+  function fails(value: unknown): boolean {
     const outcome = attempt(value)
     record(outcome, results)
-    return !isNewFailure(outcome, results)
-  })
+    return isNewFailure(outcome, results)
+  }
 
   // Each search ends at its first failure, and the next one looks for that of another step.
   for (let searches = trial.steps.length; searches > 0; searches--) {
-    const found = fc.check(property, { seed, numRuns: runs }).counterexample
-    const outcome = found === null ? undefined : attempt(found[0])
-    if (found === null || outcome?.kind !== 'failed') return
+    const found = await findFailing(arbitrary, fails, options)
+    if (found === undefined) return
+    const outcome = attempt(found.value)
+    if (outcome.kind !== 'failed') return
 
     let smallestFailure = outcome
-    const smallest = simplify(found[0], (simpler) => {
+    const smallest = simplify(found.value, (simpler) => {
       const other = attempt(simpler)
       const failsToo = other.kind === 'failed' && other.step === outcome.step
       if (failsToo) smallestFailure = other
@@ -75,6 +79,26 @@ function searchSchema(
     })
     fail(trial, smallestFailure, smallest, results)
   }
+}
+
+/** fast-check 4 and 5 share only `assert`. It shrinks a failing value, so the last is smallest. */
+async function findFailing(
+  arbitrary: fc.Arbitrary<unknown>,
+  fails: (value: unknown) => boolean,
+  { seed, runs }: VerifyOptions
+): Promise<{ value: unknown } | undefined> {
+  let last: { value: unknown } | undefined
+  const property = fc.property(arbitrary, (value) => {
+    const hasFailed = fails(value)
+    if (hasFailed) last = { value }
+    return !hasFailed
+  })
+  try {
+    await fc.assert(property, { seed, numRuns: runs })
+  } catch (error) {
+    if (last === undefined) throw error
+  }
+  return last
 }
 
 function record(outcome: Outcome, results: Results): void {

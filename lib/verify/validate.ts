@@ -67,6 +67,13 @@ export function createRefinementCheck(subject: Subject, definition: Definition):
   }
 }
 
+/** Why the compiler has refused a schema. Any other error is a fault, and must fail the command. */
+export function explainSchemaError(error: unknown): string {
+  const { code, message } = Object(error) as NodeJS.ErrnoException
+  if (String(code).startsWith('LNK_')) return message
+  throw error
+}
+
 export function knowsFormat(subject: Subject, format: string): boolean {
   try {
     createValidator(subject, { type: 'string', format })

@@ -1,7 +1,6 @@
 import type { FastifyInstance } from 'fastify'
 import { requireApis } from '../lock/snapshot/apis.js'
 import { findContractUses, siteOf, tokenOf } from '../lock/snapshot/contracts.js'
-import { messageOf } from '../lock/snapshot/examples.js'
 import { planInputTrials } from './plan/inputs.js'
 import { planOutputTrials } from './plan/outputs.js'
 import type { VerifyOptions, VerifyReport } from './report.js'
@@ -10,6 +9,7 @@ import { search } from './search.js'
 import { nameOfStep } from './steps.js'
 import type { Subject } from './subject.js'
 import type { Trial } from './trial.js'
+import { explainSchemaError } from './validate.js'
 
 /**
  * Tries each `map` and `migrate` of an app that is ready. `onProgress` is told of each contract
@@ -33,14 +33,17 @@ export async function verifyApp(
         const site = siteOf(runtime, uses, contract, version)
         return site === undefined ? [] : [{ compiler, contract, version, site }]
       })
-      addResults(report, id, tokenOf(contract), verifyContract(subjects, options))
+      addResults(report, id, tokenOf(contract), await verifyContract(subjects, options))
     }
   }
   report.ok = report.failures.length === 0
   return report
 }
 
-function verifyContract(subjects: readonly Subject[], options: VerifyOptions): Results {
+async function verifyContract(
+  subjects: readonly Subject[],
+  options: VerifyOptions
+): Promise<Results> {
   const results = new Results()
   const done = new Set<string>()
   for (const subject of subjects) {
@@ -48,7 +51,7 @@ function verifyContract(subjects: readonly Subject[], options: VerifyOptions): R
       // Versions that share a definition mostly share its trials.
       if (done.has(trial.key)) continue
       done.add(trial.key)
-      search(trial, options, results)
+      await search(trial, options, results)
     }
   }
   return results
@@ -61,7 +64,7 @@ function planTrials(subject: Subject, results: Results): Trial[] {
     return plan(subject, results)
   } catch (error) {
     // Boot has not compiled a contract that no route uses. It must not stop the others' trials.
-    const reason = `its schema cannot be compiled (${messageOf(error)})`
+    const reason = `its schema cannot be compiled (${explainSchemaError(error)})`
     const { chain } = contract.definitions.get(version)
     for (const definition of chain) results.skip(nameOfStep(contract, definition), reason)
     return []

@@ -101,3 +101,9 @@ t.test('a forced lock settles a value that the example no longer lists', async (
   t.match(forced.changes, [/^breaking .* from the locked value/])
   t.same((await check(after, forced.lock)).changes, [])
 })
+
+t.test('a load that fails is told that an example has no request', async (t) => {
+  const load = async (_prices, { request }) => request.rates()
+  const { changes } = await check(output({ load, map: (price) => price }))
+  t.match(changes.at(-1), /^breaking .* cannot be rendered: .* without a request/)
+})

@@ -74,7 +74,11 @@ t.test("an output's headers and status, a webhook and a default are held", async
     'breaking | reply 200 | was removed'
   ])
 
-  const withWebhook = { declare: (api) => void api.webhook('paid', object({ id: integer })) }
+  const withWebhook = {
+    declare(api) {
+      api.webhook('paid', object({ id: integer }))
+    }
+  }
   t.same(await between(withWebhook, {}), ['breaking | was removed'])
 
   const schema = object({ name: { ...text, default: 'a' } })
@@ -94,5 +98,15 @@ t.test('a short form beside a description is held to its fields', async (t) => {
   t.same(await between(replying('total'), replying('sum')), [
     'breaking | reply 200 | total | was removed',
     'compatible | reply 200 | sum | is new'
+  ])
+})
+
+t.test('a reply that moves to another status is still compared', async (t) => {
+  const replying = (status, field) => ({
+    declare: () => ({ response: { [status]: object({ [field]: text }) } })
+  })
+  t.same((await between(replying(200, 'summary'), replying(201, 'title'))).slice(2), [
+    'breaking | reply 201 | summary | was removed',
+    'compatible | reply 201 | title | is new'
   ])
 })

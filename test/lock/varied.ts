@@ -76,8 +76,9 @@ export async function createVaried(
 
   if (rare) {
     route('POST', '/conditions', { body: RARE.conditions })
-    for (const [name, reply] of Object.entries(RARE))
+    for (const [name, reply] of Object.entries(RARE)) {
       route('GET', `/${name}`, { response: { 200: reply } })
+    }
     return app
   }
   if (corrected) {

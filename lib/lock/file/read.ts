@@ -41,8 +41,9 @@ function parseJson(text: string, name: string): unknown {
   try {
     return JSON.parse(text)
   } catch (error) {
-    if (/^<{7} /m.test(text))
+    if (/^<{7} /m.test(text)) {
       throw new LockDamaged(name, 'it holds the markers of a merge conflict')
+    }
     // The message quotes the text, which may hold anything.
     const cause = (error as Error).message.replace(/\p{Cc}/gu, ' ')
     throw new LockDamaged(name, `it is not JSON (${cause})`)

@@ -42,6 +42,8 @@ export interface OneOf {
   readonly options: readonly JsonSchema[]
   /** Whether every value but null must pass it. Inside another union, a value may go around it. */
   readonly isUnavoidable: boolean
+  /** Whether null must pass it too. */
+  readonly isOutsideUnions: boolean
 }
 
 /** Reads the schemas of one document. The same schemas always give the same object. */

@@ -91,12 +91,14 @@ function holdsWriteOnly(document: object, sources: readonly JsonSchema[]): boole
 }
 
 function oneOfsOf(document: object, sources: readonly JsonSchema[]): OneOf[] {
+  const outsideUnions = new Set(flatten(document, sources, () => []))
   const unavoidable = new Set(flatten(document, sources, onlyOptionBesideNull))
   return flatten(document, sources, (options) => options)
     .filter((schema) => Array.isArray(schema.oneOf))
     .map((schema) => ({
       options: schema.oneOf as JsonSchema[],
-      isUnavoidable: unavoidable.has(schema)
+      isUnavoidable: unavoidable.has(schema),
+      isOutsideUnions: outsideUnions.has(schema)
     }))
 }
 

@@ -13,6 +13,8 @@ import type { ExampleResult } from './types.js'
 type Convert = (value: unknown) => Promise<unknown>
 type Outcome = Pick<ExampleResult, 'wire' | 'failures'>
 
+const NO_REQUEST = 'an example runs each load, map and migrate without a request'
+
 /**
  * Runs the examples of every contract that a version uses, with their `load` where they have one.
  */
@@ -28,7 +30,12 @@ export async function runExamples(
     const site = siteOf(runtime, uses, contract, version)
     if (site === undefined || convertAsync === undefined) continue
 
-    const convert: Convert = (value) => convertAsync(version, value, site)
+    const { loads } = contract.definitions.get(version)
+    const convert: Convert = (value) =>
+      convertAsync(version, value, site).catch((error) => {
+        const mayNeedRequest = loads || error instanceof TypeError
+        throw mayNeedRequest ? new Error(`${messageOf(error)} (${NO_REQUEST})`) : error
+      })
     const lockedValues = new Map(Object.entries(locked[token] ?? {}))
     for (const example of contract.examples.values()) {
       const { name } = example
@@ -140,6 +147,6 @@ function asJson(value: unknown): unknown {
   return value === undefined ? undefined : JSON.parse(JSON.stringify(value))
 }
 
-export function messageOf(error: unknown): string {
+function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error)
 }

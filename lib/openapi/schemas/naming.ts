@@ -55,8 +55,9 @@ function groupEqual(components: readonly Component[]): Map<Component, Component>
     groups = groupBy(components, (component) =>
       [component, ...component.references].map(groupNumber).join()
     )
-    if (components.every((component) => groups.get(component) === previous.get(component)))
+    if (components.every((component) => groups.get(component) === previous.get(component))) {
       return groups
+    }
   }
 }
 

@@ -41,8 +41,9 @@ export function cooperateWithSwagger(
   app.addHook('onReady', async () => {
     for (const config of furtherUrls.splice(0)) config.swaggerTransform = hideRoute
     for (const route of runtime.routes) {
-      if (route.scope.hasPlugin('@fastify/swagger'))
+      if (route.scope.hasPlugin('@fastify/swagger')) {
         hiddenTests.set(route, rewriteForSwagger(runtime, route))
+      }
     }
   })
 
@@ -58,8 +59,9 @@ function rewriteForSwagger(runtime: Runtime, route: Route): HiddenTest {
   // The original object now belongs to @fastify/swagger, and the plugin goes on with a copy.
   const { options } = route
   Object.assign(route, { options: { ...options } })
-  if (route.versions === undefined)
+  if (route.versions === undefined) {
     return watchListedRoute(options, route.label, () => route.options.schema)
+  }
 
   const config = options.config as Config
   const version = versionToShow(runtime, route.versions)

@@ -19,7 +19,7 @@ export function planOutputTrials(subject: Subject, results: Results): Trial[] {
 
   function addModelTrial(step: CheckedStep): void {
     const from = steplessDefinitionOf(contract)
-    if (from === undefined) results.skip(step.name, 'its model has no schema and no example')
+    if (from === undefined) results.skip(step.name, whyModelIsUnknown(contract))
     else trials.push(schemaTrial(subject, step, from, attemptWithGuessedModel))
   }
 
@@ -71,4 +71,10 @@ function steplessDefinitionOf({ definitions, declaredBy }: Contract): Definition
   if (declaredBy === 'resource') return undefined
   const all = definitions.own.map((version) => definitions.get(version))
   return all.findLast(({ step }) => step === undefined)
+}
+
+function whyModelIsUnknown({ declaredBy }: Contract): string {
+  return declaredBy === 'resource'
+    ? "it is a resource's envelope, whose rows come from the database. Test it through its route"
+    : 'its model has no schema and no example'
 }

@@ -2,11 +2,10 @@
 import type { Definition, Step } from '../../contracts/contract.js'
 import type { ReplyHeader } from '../../contracts/reply-options.js'
 import type { SchemaObject } from '../../contracts/schema/json-schema.js'
-import { messageOf } from '../../lock/snapshot/examples.js'
 import type { Results } from '../results.js'
 import { nameOfStep, type CheckedStep, type Target } from '../steps.js'
 import type { Subject } from '../subject.js'
-import { createRefinementCheck, createValidator } from '../validate.js'
+import { createRefinementCheck, createValidator, explainSchemaError } from '../validate.js'
 import { handedOnSchemaOf, textOf, writtenSchemaOf } from './schemas.js'
 
 /** The steps that run in the subject's version, in their order. One that loads is `undefined`. */
@@ -23,7 +22,7 @@ export function checkedChainOf(subject: Subject, results: Results): Array<Checke
     try {
       return checkedStep(subject, name, definition.step, targetOf(subject, definition, served))
     } catch (error) {
-      results.addGap(name, `its results cannot be validated (${messageOf(error)})`)
+      results.addGap(name, `its results cannot be validated (${explainSchemaError(error)})`)
       return checkedStep(subject, name, definition.step, undefined)
     }
   })

@@ -25,7 +25,7 @@ export function compareReplies(
   errorFormat: ErrorFormatChange | undefined
 ): Finding[] {
   const statuses = new Set([...Object.keys(before), ...Object.keys(after)])
-  return [...statuses].sort().flatMap((status) => {
+  const byStatus = [...statuses].sort().flatMap((status) => {
     const location = `reply ${status}`
     const old = replyFor(before, status)
     const current = replyFor(after, status)
@@ -48,6 +48,35 @@ export function compareReplies(
       ...within({ location: `${location} header` }, compareHeaders(comparer, old, current))
     ]
   })
+  return [...byStatus, ...compareMovedReply(comparer, before, after)]
+}
+
+/** Where one success status has taken the place of another, its body may have changed too. */
+function compareMovedReply(
+  comparer: SchemaComparer,
+  before: Responses,
+  after: Responses
+): Finding[] {
+  const successesOnlyIn = (
+    responses: Responses,
+    others: Responses
+  ): Array<[string, OpenApiResponse]> =>
+    Object.entries(responses).filter(
+      ([status]) => /^2\d\d$/.test(status) && replyFor(others, status) === undefined
+    )
+  const [gone, ...alsoGone] = successesOnlyIn(before, after)
+  const [added, ...alsoAdded] = successesOnlyIn(after, before)
+  if (gone === undefined || added === undefined || alsoGone.length + alsoAdded.length > 0) return []
+
+  const [, old] = gone
+  const [status, current] = added
+  return [
+    ...within(
+      { location: `reply ${status}` },
+      compareReplyBodies(comparer, old.content, current.content)
+    ),
+    ...within({ location: `reply ${status} header` }, compareHeaders(comparer, old, current))
+  ]
 }
 
 function isSuccess(status: string): boolean {

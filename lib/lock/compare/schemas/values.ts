@@ -1,5 +1,6 @@
 import { allowsAnything, allowsType, typesOf } from '../../schemas/json-types.js'
-import type { ResolvedSchema } from '../../schemas/resolved.js'
+import { schemaAllows } from '../../schemas/literals.js'
+import type { OneOf, ResolvedSchema } from '../../schemas/resolved.js'
 import { byRole, finding, judge, type Finding, type Side } from '../findings.js'
 import type { Comparison, Level } from './comparison.js'
 import { compareLiterals } from './literals.js'
@@ -53,13 +54,26 @@ function typesFit(inner: ResolvedSchema, outer: ResolvedSchema): boolean {
 }
 
 function compareNull(side: Side, before: ResolvedSchema, after: ResolvedSchema): Finding[] {
-  if (isNullable(before) === isNullable(after)) return []
-  if (isNullable(before)) {
+  const wasNullable = allowsNull(side, before)
+  if (wasNullable === allowsNull(side, after)) return []
+  if (wasNullable) {
     return [finding(judge(side, 'narrower'), 'nullable', 'can no longer be null')]
   }
   // In older locks, an enum with `nullable: true` has null among its types but not its values.
-  if (before.declaredTypes.includes('null')) return []
+  const areEnums = before.branches.length === 0 && after.branches.length === 0
+  if (areEnums && before.declaredTypes.includes('null')) return []
   return [finding(judge(side, 'wider'), 'nullable', 'can now be null')]
+}
+
+/** A request is refused where null fits two options of a `oneOf`. A reply is written anyway. */
+function allowsNull(side: Side, schema: ResolvedSchema): boolean {
+  function fitsTwo({ options, isOutsideUnions }: OneOf): boolean {
+    const nullable = options.filter(
+      (option) => schemaAllows(schema.resolver.resolve([option]), null) === 'yes'
+    )
+    return isOutsideUnions && nullable.length > 1
+  }
+  return isNullable(schema) && (side === 'reply' || !schema.oneOfs.some(fitsTwo))
 }
 
 function isNullable({ literals, branches }: ResolvedSchema): boolean {

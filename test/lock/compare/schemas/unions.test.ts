@@ -89,10 +89,6 @@ t.test('a oneOf is a warning where its options may newly overlap', async (t) => 
   const other = { ...closed({ b: text }), required: ['b'] }
   const verdict = (before, after) => worst(between('request', before, after))
   t.equal(verdict(oneOf(closed({ a: text }), other), oneOf(object({ a: text }), other)), 'warning')
-  t.equal(
-    verdict(oneOf(nullable(text), integer), oneOf(nullable(text), nullable(integer))),
-    'warning'
-  )
 })
 
 t.test('a body may become nullable, however that is spelt', async (t) => {
@@ -145,5 +141,15 @@ t.test('closed options of a oneOf that require other fields cannot overlap', asy
   const byEmail = closed({ email: text })
   t.same(lines(between('request', byEmail, oneOf(byEmail, closed({ phone: text })))), [
     'compatible | body | now accepts the object with phone'
+  ])
+})
+
+t.test('null is refused where it fits two options of a oneOf', async (t) => {
+  const gainsNull = [oneOf(nullable(text), integer), oneOf(nullable(text), nullable(integer))]
+  t.equal(worst(between('request', ...gainsNull)), 'breaking')
+
+  const either = oneOf({ type: ['string', 'null'] }, { type: ['integer', 'null'] })
+  t.same(lines(between('request', nullable(either), either)), [
+    'breaking | body | can no longer be null'
   ])
 })
