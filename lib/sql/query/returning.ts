@@ -33,11 +33,20 @@ function createPlan(dialect: Dialect, table: Table): ReturningPlan {
   const properties = list.addColumns(table, (name) => sql.ref(name), true)
   const hasAllColumns = table.columns === undefined
   const layout = { hasAllColumns, properties, joined: [], deferred: [] }
+  const toModels = toModelsWith(modelMakerOf(layout, true))
+  const needsNoDecoding = hasAllColumns && properties.length === 0
   return {
     items: list.items,
-    toModels: toModelsWith(modelMakerOf(layout, true)),
+    // Copying the rows of a bulk insert is a noticeable part of its time.
+    toModels: needsNoDecoding ? (rows) => (arePlain(rows) ? [...rows] : toModels(rows)) : toModels,
     toUnevenModels: toModelsWith(modelMakerOf(layout, false))
   }
+}
+
+/** Some drivers give rows of a class of their own, or with hidden properties. */
+function arePlain([sample = {}]: readonly Row[]): boolean {
+  const hasHiddenProperties = Reflect.ownKeys(sample).length > Object.keys(sample).length
+  return Object.getPrototypeOf(sample) === Object.prototype && !hasHiddenProperties
 }
 
 function toModelsWith(modelMaker: (sample: Row) => ToModel): ToModels {

@@ -141,7 +141,7 @@ function* batchesOf(
     const columns = Object.keys(row)
     let characters = 0
     let hasSql = false
-    for (const column of columns) {
+    for (const column in row) {
       const value = row[column]
       characters += lengthOf(value)
       hasSql ||= isSql(value)
@@ -172,10 +172,12 @@ function* batchesOf(
 }
 
 function hasColumns(row: Row, own: readonly string[], expected: readonly string[]): boolean {
-  return (
-    own.length === expected.length &&
-    expected.every((column, index) => column === own[index] || Object.hasOwn(row, column))
-  )
+  if (own.length !== expected.length) return false
+  let index = 0
+  for (const column of expected) {
+    if (column !== own[index++] && !Object.hasOwn(row, column)) return false
+  }
+  return true
 }
 
 function lengthOf(value: unknown): number {

@@ -76,7 +76,9 @@ async function encodeRows(
     assertIsRow(table, given)
     // A copy is made faster than a new object is filled, and most values stay as they are.
     const row = { ...given }
-    for (const name of Object.keys(row)) {
+    for (const name in row) {
+      // In this form V8 reads the value and makes the test without looking the name up.
+      if (!Object.prototype.hasOwnProperty.call(row, name)) continue
       const value = row[name]
       const encoder = value === undefined ? null : callersEncoder(name)
       if (encoder === null) delete row[name]
