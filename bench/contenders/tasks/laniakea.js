@@ -3,9 +3,8 @@ import { Type } from '@sinclair/typebox'
 import Fastify from 'fastify'
 import laniakea, { defineApi } from 'fastify-laniakea'
 import { defineRepositories, defineResource, filtersFor } from 'fastify-laniakea/sql'
-import { CamelCasePlugin } from 'kysely'
+import { CamelCasePlugin, CompiledQuery } from 'kysely'
 import { openDatabase } from '../../dist/store/database/connect.js'
-import { openDriver } from './drivers.js'
 
 const SNAKE_CASE = {
   tenant: 'tenant_id',
@@ -34,12 +33,12 @@ const CAMEL_CASE = {
 const commonFields = { id: Type.Integer(), title: Type.String(), status: Type.String() }
 const Status = Type.Union(['open', 'blocked', 'done'].map((status) => Type.Literal(status)))
 
-/** The statement is the hand-written app's, so that the comparison is of what surrounds it. */
-function nameLoader(url) {
-  let selectNames
+/** As in the hand-written app: the same statement, on the pool that also reads the page. */
+function nameLoader(db) {
+  const statement = 'select id, full_name from person where id = any($1)'
   return async (tasks) => {
-    selectNames ??= openDriver(url)('select id, full_name from person where id = any(?)')
-    const people = await selectNames([tasks.map((task) => task.owner_id)])
+    const ids = tasks.map((task) => task.owner_id)
+    const { rows: people } = await db.executeQuery(CompiledQuery.raw(statement, [ids]))
     const names = new Map(people.map((person) => [person.id, person.full_name]))
     return tasks.map((task) => names.get(task.owner_id))
   }
@@ -59,7 +58,7 @@ export default async function build({ url, isCamelCase }) {
     })
     .version('v1', {
       schema: Type.Object({ ...commonFields, owner_name: Type.String(), minutes: Type.Integer() }),
-      load: nameLoader(url),
+      load: nameLoader(plainDb),
       migrate: (v2, _context, name) => ({
         id: v2.id,
         title: v2.title,

@@ -1,4 +1,5 @@
 import { Deferred, type Walk } from '../load/deferred.js'
+import { memoize } from '../schema/graph.js'
 import { waitsForLoad, type ContractShape, type Shape } from '../schema/shape.js'
 import { walk, type Visitor } from '../schema/walk.js'
 import { throwTooDeep, toInvalidReply, underKey } from './invalid-value.js'
@@ -13,6 +14,10 @@ export interface DeferOptions {
 /** Makes the walk that finds the outermost contracts which wait for a `load`. */
 export function createDefer(root: Shape, options: DeferOptions): Walk {
   if (!waitsForLoad(root)) return deferNothing
+  const walkWithin = memoize(({ target, use }: ContractShape) =>
+    createDefer(target, { ...options, owner: use.contract.name })
+  )
+
   return (value, found, version) => {
     const visitor: Visitor = {
       direction: 'output',
@@ -23,8 +28,7 @@ export function createDefer(root: Shape, options: DeferOptions): Walk {
       atContract(shape, model) {
         if (options.skips?.(shape, model)) return model
         const { contract, definition } = shape.use
-        const walkWithin = createDefer(shape.target, { ...options, owner: contract.name })
-        const deferred = new Deferred(contract, definition, model, walkWithin)
+        const deferred = new Deferred(contract, definition, model, walkWithin(shape))
         found.push(deferred)
         return deferred
       }

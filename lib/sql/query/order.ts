@@ -118,9 +118,11 @@ export function endWithKey(table: Table, orders: readonly Order[]): Order[] {
   for (const order of orders) {
     if (missing.length === 0) break
     kept.push(order)
-    missing = missing.filter((key) => key.column !== order.column)
+    const isByKey = order.column !== undefined && table.keyColumns.includes(order.column)
+    if (isByKey) missing = missing.filter((key) => key.column !== order.column)
   }
-  return kept.concat(missing)
+  for (const key of missing) kept.push(key)
+  return kept
 }
 
 /** The same order from its other end. */

@@ -14,7 +14,7 @@ import type { CursorField, Plan, Selection, SelectionSql, ZoneCheck } from './se
  * Builds the statement of a selection, and the plan to read its result by:
  *
  *     select <model>, <link to the parent>, <total>, <sort values>
- *     from <the rows that were rowSource>
+ *     from <the row source>
  *     left join <included to-one relations>
  *     order by <orders>
  */
