@@ -72,7 +72,7 @@ export function byRole<Thing>(
 }
 
 /** The reverse of `byRole`. */
-export function byTime<Thing>(
+export function asBeforeAndAfter<Thing>(
   side: Side,
   sent: Thing,
   expected: Thing

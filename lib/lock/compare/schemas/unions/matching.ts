@@ -1,20 +1,21 @@
 // Finds, for each branch that can be sent, the branch that the receiver will take it for.
-// The order of branches means nothing.
+// In a request the old branches are sent, and the new ones are expected. In a reply it is the
+// reverse. The order of branches means nothing.
 import { canonical } from '../../../../openapi/canonical.js'
 import { covers } from '../../../schemas/json-types.js'
 import { withoutProse } from '../../../schemas/keywords.js'
 import { fieldsOf } from '../../../schemas/members.js'
 import type { Branch } from '../../../schemas/resolved.js'
 import { remember } from '../../../schemas/resolver.js'
-import { byTime, isAddition, type Finding } from '../../findings.js'
+import { asBeforeAndAfter, isAddition, type Finding } from '../../findings.js'
 import type { Comparison } from '../comparison.js'
 import { areDisjoint, splitByTag } from './tags.js'
 
 export interface Match {
   readonly sent: Branch
-  /** Nothing if tags rule out every branch. */
+  /** Nothing if a tag, such as `kind: 'cat'`, rules out every branch. */
   readonly expected: Branch | undefined
-  /** The findings of a preview. There are none where no choice had to be made. */
+  /** The findings of a trial comparison. There are none where no choice had to be made. */
   readonly findings: readonly Finding[]
 }
 
@@ -22,7 +23,7 @@ interface Candidate extends Match {
   readonly expected: Branch
 }
 
-// Each takes a preview, so in a large union only those with the most similar fields are tried.
+// Each candidate costs a trial comparison, so only those with the most similar fields are tried.
 const MAX_CANDIDATES = 8
 const WEIGHTS = { breaking: 10_000, warning: 100, compatible: 1 }
 
@@ -51,7 +52,7 @@ export function matchBranches(
   return sentBranches.flatMap((sent) => match(sent, true))
 }
 
-/** Prefers a branch that is the same to any depth, then one where only a component has changed. */
+/** Prefers a branch that is the same to any depth, then one whose `$ref` targets alone differ. */
 function createUneditedFinder({
   fingerprints
 }: Comparison): (sent: Branch, others: Branch[]) => Branch | undefined {
@@ -73,8 +74,12 @@ function chooseAmong(comparison: Comparison, sent: Branch, branches: Branch[]): 
   if (comparison.side === 'request' || isBreaking(best)) return best
 
   // A client tells the branches of a reply apart by their fields, so it may take it for another.
+  // A client may tell a reply's branches apart by their fields, and ignore the tags. So the
+  // branches that tags rule out count here too.
   const lookalikes = branches.filter((branch) => hasRequiredFieldsOf(sent, branch))
-  return rank(comparison, sent, lookalikes).find((other) => expectsOtherwise(other, best)) ?? best
+  return (
+    rank(comparison, sent, lookalikes).find((other) => conflictsOnNewField(other, best)) ?? best
+  )
 }
 
 /**
@@ -86,7 +91,7 @@ function rank(comparison: Comparison, sent: Branch, branches: Branch[]): Candida
     .sort((a, b) => a.unshared - b.unshared)
     .slice(0, MAX_CANDIDATES)
     .map(({ expected, unshared }) => {
-      const { before, after } = byTime(comparison.side, sent, expected)
+      const { before, after } = asBeforeAndAfter(comparison.side, sent, expected)
       return { sent, expected, unshared, findings: comparison.preview(before, after).findings }
     })
 
@@ -102,25 +107,26 @@ function rank(comparison: Comparison, sent: Branch, branches: Branch[]): Candida
  * `{ name, weight: string }` fits an old `{ name }`, to which `weight` is just a new field. But a
  * client that also knows `{ name, weight: integer }` reads `weight`, and expects an integer.
  */
-function expectsOtherwise(other: Candidate, best: Candidate): boolean {
+function conflictsOnNewField(other: Candidate, best: Candidate): boolean {
   const newFields = best.findings.filter(isAddition).map(({ field = '' }) => field)
 
   return other.findings.some(({ severity, kind, field = '' }) => {
     if (severity === 'compatible') return false
-    // A value without the field is simply one of the other branch.
+    // That `other` requires the field is no conflict: a value without it still fits `best`.
     if (newFields.includes(field)) return kind !== 'required'
     return newFields.some((parent) => isBelow(field, parent))
   })
 }
 
+/** A path goes on with `.name`, with `[]` for an item, or with `(…)` for a branch. */
 function isBelow(field: string, parent: string): boolean {
   return ['.', '[', '('].some((separator) => field.startsWith(parent + separator))
 }
 
-/** Whether `branch` declares every field that `other` requires. */
-export function hasRequiredFieldsOf(branch: Branch, other: Branch): boolean {
-  const fields = fieldsOf(branch)
-  return [...fieldsOf(other)].every(([name, { isRequired }]) => !isRequired || fields.has(name))
+/** Whether `declaring` has every field that `requiring` requires. */
+export function hasRequiredFieldsOf(declaring: Branch, requiring: Branch): boolean {
+  const fields = fieldsOf(declaring)
+  return [...fieldsOf(requiring)].every(([name, { isRequired }]) => !isRequired || fields.has(name))
 }
 
 function countUnsharedFields(first: Branch, second: Branch): number {

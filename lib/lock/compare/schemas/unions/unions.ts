@@ -1,5 +1,12 @@
 import type { Branch, ResolvedSchema } from '../../../schemas/resolved.js'
-import { byRole, byTime, finding, isRemoval, removal, type Finding } from '../../findings.js'
+import {
+  byRole,
+  asBeforeAndAfter,
+  finding,
+  isRemoval,
+  removal,
+  type Finding
+} from '../../findings.js'
 import type { BranchPair, Comparison, Level } from '../comparison.js'
 import { describeEffect } from '../literals.js'
 import {
@@ -28,7 +35,7 @@ export function compareUnions(
       return finding('breaking', 'union', describeEffect(side, effect, describeBranch(match.sent)))
     }
     const segment = segmentOfBranch(match.sent, [...before.branches, ...after.branches])
-    return { segment, ...byTime(side, match.sent, match.expected) }
+    return { segment, ...asBeforeAndAfter(side, match.sent, match.expected) }
   }
 
   /** A whole type that is no longer sent, or newly expected, is reported as a change of type. */
