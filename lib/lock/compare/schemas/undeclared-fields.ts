@@ -52,7 +52,11 @@ export function schemaOfUndeclared(
 }
 
 export function compareUndeclaredFields(side: Side, before: Branch, after: Branch): Level {
-  return [...comparePatternFields(side, before, after), ...compareOtherFields(side, before, after)]
+  return [
+    ...comparePatternFields(side, before, after),
+    ...compareOtherFields(side, before, after),
+    ...(side === 'reply' ? compareRulesOfClosedReply(before, after) : [])
+  ]
 }
 
 function comparePatternFields(side: Side, before: Branch, after: Branch): Level {
@@ -123,6 +127,21 @@ function compareOtherFields(side: Side, before: Branch, after: Branch): Level {
   if (old === current || side === 'reply') return []
   if (!wasRefused) return [finding('breaking', 'existence', 'now refuses undeclared fields')]
   return [{ ...finding('compatible', 'existence', 'now ignores undeclared fields'), wasRefused }]
+}
+
+/**
+ * An intersection with a closed part has no undeclared field. The `additionalProperties` of another
+ * part still limits the fields that the closed part declares.
+ */
+function compareRulesOfClosedReply(before: Branch, after: Branch): Level {
+  if (undeclaredFieldsOf('reply', before) !== 'refused') return []
+
+  function rulesOf({ schemas, resolver }: Branch): ResolvedSchema {
+    const additional = valuesOf<JsonSchema>(schemas, 'additionalProperties')
+    return resolver.resolve(additional.filter((schema) => schema !== false))
+  }
+  const oldRules = rulesOf(before)
+  return allowsAnything(oldRules) ? [] : compareNested(OTHER_FIELDS, oldRules, rulesOf(after))
 }
 
 /**

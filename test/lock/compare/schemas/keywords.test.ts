@@ -49,6 +49,16 @@ t.test('unevaluatedProperties beside anyOf is never compatible if it changes', a
   t.same(request(before, before), [])
 })
 
+t.test('a closed reply is still held to the additionalProperties of another part', async (t) => {
+  for (const keyword of ['additionalProperties', 'unevaluatedProperties']) {
+    const closed = object({ size: number }, [], { [keyword]: false })
+    const limited = { allOf: [closed, { additionalProperties: integer }] }
+    t.equal(worst(between('reply', limited, closed)), 'breaking')
+    t.same(reply(closed, limited), [])
+    t.same(reply(limited, limited), [])
+  }
+})
+
 t.test('unevaluatedItems is judged as items is', async (t) => {
   const pair = (rest) => ({ type: 'array', allOf: [{ prefixItems: [text] }], ...rest })
   t.same(request(pair({ unevaluatedItems: number }), pair({ unevaluatedItems: integer })), [
