@@ -101,6 +101,10 @@ await withTarball(async (tarball, folder) => {
   await checkReadme(createProject(folder, 'readme'), tarball)
   await checkInstall(createProject(folder, 'from-tarball'), tarball)
   if (process.argv.includes('--git')) {
+    // To build a git dependency, npm installs its development packages, and may compile SQLite.
+    // That copy never runs, and optimizing it takes minutes.
+    process.env.CFLAGS = '-O0'
+    process.env.CXXFLAGS = '-O0'
     await checkInstall(createProject(folder, 'from-git'), `git+${pathToFileURL('.')}`)
   }
 })
