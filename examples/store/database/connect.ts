@@ -1,8 +1,9 @@
 import Sqlite from 'better-sqlite3'
 import { withPreparedStatements } from 'fastify-laniakea/sql'
-import { Kysely, MysqlDialect, PostgresDialect, SqliteDialect, type Dialect } from 'kysely'
+import { Kysely, MysqlDialect, SqliteDialect, type Dialect } from 'kysely'
 import mysql from 'mysql2'
 import pg from 'pg'
+import { PoolerSafeDialect } from './postgres-dialect.js'
 import type { Database } from './tables.js'
 
 export type Engine = 'sqlite' | 'postgres' | 'mysql'
@@ -52,7 +53,7 @@ function postgres(url: string, prepare: boolean): Dialect {
   // also end the process.
   pool.on('error', () => {})
   pool.on('connect', (client) => client.on('error', () => {}))
-  return new PostgresDialect({ pool: prepare ? withPreparedStatements(pool) : pool })
+  return new PoolerSafeDialect({ pool: prepare ? withPreparedStatements(pool) : pool })
 }
 
 function mysqlOrMariadb(url: string): Dialect {
