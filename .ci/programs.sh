@@ -3,6 +3,8 @@
 
 PROGRAMS=$(mktemp -d)
 SERVER_PIDS=()
+export NODE_22_BIN="$PROGRAMS/node22/bin"
+export NODE_24_BIN="$PROGRAMS/node24/bin"
 
 install_from_conda() {
   micromamba create --yes --quiet --prefix "$PROGRAMS/$1" --channel conda-forge "$2" >/dev/null
@@ -17,8 +19,6 @@ install_programs() {
   install_from_conda mysql9 mysql-server=9
   install_from_conda node22 nodejs=22
   install_from_conda node24 nodejs=24
-  export NODE_22_BIN="$PROGRAMS/node22/bin"
-  export NODE_24_BIN="$PROGRAMS/node24/bin"
 }
 
 free_port() {

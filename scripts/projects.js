@@ -23,13 +23,20 @@ export function createProject(folder, name) {
   return project
 }
 
-/** Packs the package into a temporary folder, which lasts while `check(tarball, folder)` runs. */
+function pack(folder) {
+  run('.', ['npm', 'pack', '--loglevel=error', '--pack-destination', folder])
+  const [name] = readdirSync(folder)
+  return join(folder, name)
+}
+
+/**
+ * Packs the package into a temporary folder, which lasts while `check(tarball, folder)` runs.
+ * PACKED_TARBALL names a tarball to use instead, so that several checks can share one build.
+ */
 export async function withTarball(check) {
   const folder = mkdtempSync(join(tmpdir(), 'laniakea-package-'))
   try {
-    run('.', ['npm', 'pack', '--loglevel=error', '--pack-destination', folder])
-    const [name] = readdirSync(folder)
-    await check(join(folder, name), folder)
+    await check(process.env.PACKED_TARBALL ?? pack(folder), folder)
   } catch (error) {
     // The compiler and the linters report on standard output.
     console.error(error.stdout ?? '')
