@@ -96,8 +96,8 @@ async function checkInstall(project, source) {
 }
 
 await withTarball(async (tarball, folder) => {
-  console.log(run('.', ['npx', '--no', 'publint', '--strict', tarball]))
-  console.log(run('.', ['npx', '--no', 'attw', tarball, '--format', 'ascii']))
+  console.log(run('.', ['npx', '--no', '--', 'publint', '--strict', tarball]))
+  console.log(run('.', ['npx', '--no', '--', 'attw', tarball, '--format', 'ascii']))
   await checkReadme(createProject(folder, 'readme'), tarball)
   await checkInstall(createProject(folder, 'from-tarball'), tarball)
   if (process.argv.includes('--git')) {

@@ -119,7 +119,7 @@ async function checkProject(project, name, tarball) {
     )
   }
   for (const command of ['lock', 'check', 'verify']) {
-    inProject('npx', '--no', 'laniakea', command, 'app.ts')
+    inProject('npx', '--no', '--', 'laniakea', command, 'app.ts')
   }
   console.log(`The package works beside the ${name} packages.\n`)
 }
