@@ -8,6 +8,7 @@ import type { Version } from '../../versions/versions.js'
 import type { MapContext } from '../../../types/contracts.js'
 import type { AppCompilers, SerializerCompiler } from '../compat/app-compilers.js'
 import { selfContained, type PlainSchema } from '../compat/inline.js'
+import { pruneJson } from '../compat/prune-json.js'
 import { holdsContract, isLibrarySchema, needsPlugin, splitSchema } from '../compat/split.js'
 import { isCompat } from '../payloads/options.js'
 import { expandShortForm } from '../route-schemas.js'
@@ -137,7 +138,7 @@ export class ReplyCompiler {
   #keepSelected(text: string, fields: FieldSelection, version: Version): string {
     const { compiler } = this.#runtime.api
     const shape = compiler.shape(this.#schema as JsonSchema, version, 'output', this.#site)
-    return JSON.stringify(selectFields(JSON.parse(text), shape, fields))
+    return pruneJson(text, (wire) => selectFields(wire, shape, fields))
   }
 
   #compileWithApp(plain: PlainSchema): Serialize {

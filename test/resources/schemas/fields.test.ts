@@ -127,6 +127,36 @@ eachDatabase(
       }
     })
 
+    await t.test('under compat, a bigint that fields keeps has all its digits', async (t) => {
+      const { api } = createOutputs()
+      const Post = api.output('Large').version('v1', {
+        schema: Type.Object({
+          dropped: Type.Integer(),
+          ids: Type.Array(Type.Integer()),
+          ratio: Type.Number(),
+          text: Type.String()
+        }),
+        map: () => ({
+          dropped: 9007199254740995n,
+          ids: [9007199254740993n, -(2n ** 64n), 1e15, 7],
+          ratio: 0.30000000000000004,
+          text: '\\" 1000000000000000'
+        })
+      })
+      const { app } = await servePosts(
+        t,
+        { api, Post },
+        options,
+        { v1: {} },
+        { compat: { until: 'v1' } }
+      )
+      t.equal(
+        (await app.inject('/v1/posts/1?fields=ids,ratio,text')).body,
+        '{"ids":[9007199254740993,-18446744073709551616,1000000000000000,7],' +
+          '"ratio":0.30000000000000004,"text":"\\\\\\" 1000000000000000"}'
+      )
+    })
+
     await t.test("with unknown: 'ignore' a wrong name is passed over", async (t) => {
       const { get } = await servePosts(t, createOutputs(), options, { v1: { unknown: 'ignore' } })
       t.strictSame(await get('/v1/posts/1?fields=body,id,author.nope'), { id: 1 })
