@@ -47,7 +47,10 @@ export function buildDocument(
     tags: usedTags(description, paths),
     externalDocs,
     ...extensionsOf(description),
-    ...(isForLock && { 'x-hidden': nameRoutes(runtime, hidden, version) }),
+    ...(isForLock && {
+      'x-hidden': nameRoutes(runtime, hidden, version),
+      'x-nullable-enums': components.nullableEnums
+    }),
     paths,
     webhooks,
     components: { schemas, securitySchemes }

@@ -66,6 +66,19 @@ t.test(
   }
 )
 
+t.test('an enum whose type lists null already is seen to gain the value null', async (t) => {
+  const withStates = (values) => ({ user: { state: { type: ['string', 'null'], enum: values } } })
+  const lock = saved(await lockText(await createShop(withStates(['new']))))
+  t.same((await check(withStates(['new']), lock)).changes, [])
+
+  const report = await check(withStates(['new', null]), lock)
+  t.same(brief(ofVersion(report, 'v2')), [
+    'breaking v2 GET /v2/me reply 200 state',
+    'breaking v2 POST /v2/orders reply 201 buyer.state'
+  ])
+  t.equal(report.changes[0].reason, 'can now be null')
+})
+
 t.test('compatible additions pass and are listed', async (t) => {
   const report = await check({
     order: { note: Type.Optional(Type.String()) },

@@ -1,6 +1,8 @@
+import { reachedFrom } from '../../contracts/schema/graph.js'
 import {
   isObject,
   mapSubschemas,
+  subschemasOf,
   type JsonSchema,
   type SchemaObject
 } from '../../contracts/schema/json-schema.js'
@@ -48,6 +50,15 @@ function withNullType({ nullable, ...schema }: SchemaObject): SchemaObject {
   const values = 'const' in schema ? [constant] : schema.enum
   if (!Array.isArray(values) || values.includes(null)) return { ...schema, type }
   return { ...others, type, enum: [...values, null] }
+}
+
+/** The enums in a bundled schema that allow null only by `nullable: true`, as they are converted. */
+export function nullableEnumsIn(schema: JsonSchema): SchemaObject[] {
+  if (!isObject(schema)) return []
+  return reachedFrom([schema], subschemasOf).flatMap((part) => {
+    const converted = withNullType(part)
+    return converted.enum === part.enum ? [] : [{ type: converted.type, enum: converted.enum }]
+  })
 }
 
 function withPrefixItems({ additionalItems, ...schema }: SchemaObject): SchemaObject {

@@ -59,9 +59,6 @@ function compareNull(side: Side, before: ResolvedSchema, after: ResolvedSchema):
   if (wasNullable) {
     return [finding(judge(side, 'narrower'), 'nullable', 'can no longer be null')]
   }
-  // In older locks, an enum with `nullable: true` has null among its types but not its values.
-  const areEnums = before.branches.length === 0 && after.branches.length === 0
-  if (areEnums && before.declaredTypes.includes('null')) return []
   return [finding(judge(side, 'wider'), 'nullable', 'can now be null')]
 }
 

@@ -59,8 +59,8 @@ function documentsToCompare(
   current: OpenApiDocument,
   api: ApiSnapshot
 ): [OpenApiDocument, OpenApiDocument] {
-  const before = upgradeNullableEnums(locked.document, current)
-  if (locked.select.join() === api.select.join()) return [before, current]
+  const [before, after] = upgradeNullableEnums(locked.document, current)
+  if (locked.select.join() === api.select.join()) return [before, after]
   const gainedDepth = locked.select.includes('path') ? undefined : api.depth
-  return [withoutVersion(before, undefined), withoutVersion(current, gainedDepth)]
+  return [withoutVersion(before, undefined), withoutVersion(after, gainedDepth)]
 }
