@@ -19,6 +19,14 @@ export const IgnoredTransform = processWarning.createWarning({
   unlimited: true
 })
 
+export const IgnoredWriteOnly = processWarning.createWarning({
+  name: 'LaniakeaWarning',
+  code: 'LNK_IGNORED_WRITE_ONLY',
+  message:
+    '%s has a writeOnly under then, else or a dependent schema, for a value that is declared outside it. The value is still sent. Put writeOnly where the value is declared',
+  unlimited: true
+})
+
 export const BareSchema = processWarning.createWarning({
   name: 'LaniakeaWarning',
   code: 'LNK_BARE_SCHEMA',

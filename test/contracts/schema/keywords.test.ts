@@ -146,6 +146,45 @@ t.test('a Transform or a Codec gets one warning that points to map', async (t) =
   )
 })
 
+t.test('a writeOnly that a condition cannot apply gets a warning at boot', async (t) => {
+  const warnings = []
+  const listen = (warning) => warnings.push(warning)
+  process.on('warning', listen)
+  t.teardown(() => process.off('warning', listen))
+  const plain = { type: 'string' }
+  const secret = { type: 'string', writeOnly: true }
+  const holding = (properties) => ({ type: 'object', properties })
+  const when = (schema, then) => ({ ...schema, if: { type: schema.type }, then })
+  const Card = { $id: 'Card', ...holding({ pin: secret }) }
+  const schemas = {
+    Nested: when(holding({ card: holding({ pin: plain }) }), holding({ card: Card })),
+    Items: when({ type: 'array', items: holding({ pin: plain }) }, { items: Card }),
+    Extras: when(
+      { type: 'object', additionalProperties: plain },
+      { patternProperties: { '^pin': secret } }
+    ),
+    OwnField: when(holding({ pin: plain }), holding({ pin: secret })),
+    OnlyInCondition: when(holding({}), holding({ card: Card })),
+    MarkedInBoth: when(holding({ card: Card }), holding({ card: Card }))
+  }
+
+  const api = defineApi({ versions: ['v1', 'v2'] })
+  const app = await createApp(t, { api })
+  for (const [name, schema] of Object.entries(schemas)) {
+    const output = api.output(name).version('v1', { schema })
+    app.get(`/${name}`, { schema: { response: { 200: output } } }, () => ({}))
+  }
+  await app.ready()
+  await new Promise(setImmediate)
+  t.strictSame(
+    warnings.map(({ code, message }) => [
+      code,
+      /Nested|Items|Extras|Own|Only|Both/.exec(message)[0]
+    ]),
+    ['Nested', 'Items', 'Extras'].map((name) => ['LNK_IGNORED_WRITE_ONLY', name])
+  )
+})
+
 t.test('a Transform is warned of at boot, also where no route uses its contract', async (t) => {
   const api = defineApi({ versions: ['v1'] })
   const transform = Type.Transform(Type.String()).Decode(Number).Encode(String)

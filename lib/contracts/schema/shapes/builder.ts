@@ -11,6 +11,7 @@ import {
 } from '../resolved.js'
 import { ANY, NEVER, type ReferenceShape, type ScalarType, type Shape } from '../shape.js'
 import { arrayShape } from './array.js'
+import { warnOfIgnoredWriteOnly } from './conditional-secrets.js'
 import type { ShapeContext } from './context.js'
 import * as intersection from './intersection.js'
 import { objectShape } from './object.js'
@@ -166,8 +167,12 @@ export class ShapeBuilder implements ShapeContext {
   }
 
   #typedShape(type: string, parts: ResolvedObject[], isTypeless: boolean): Shape {
-    if (type === 'object') return objectShape(parts, isTypeless, this)
-    if (type === 'array') return arrayShape(parts, isTypeless, this)
+    if (type === 'object' || type === 'array') {
+      const build = type === 'object' ? objectShape : arrayShape
+      const shape = build(parts, isTypeless, this)
+      warnOfIgnoredWriteOnly(shape, parts, this)
+      return shape
+    }
     if (!SCALAR_TYPES.includes(type)) {
       throw new UnsupportedSchema(
         this.owner,
