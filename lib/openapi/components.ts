@@ -1,8 +1,8 @@
 import { DEFINITIONS, type Bundle } from '../contracts/schema/bundle.js'
-import { isObject, type JsonSchema, type SchemaObject } from '../contracts/schema/json-schema.js'
+import { isObject, type JsonSchema } from '../contracts/schema/json-schema.js'
 import { withSortedKeys } from './canonical.js'
 import type { Examples } from './examples.js'
-import { nullableEnumsIn, toOpenApiSchema, withoutReferenceFields } from './schemas/dialect.js'
+import { nullableEnumValuesIn, toOpenApiSchema, withoutReferenceFields } from './schemas/dialect.js'
 import { nameComponents, placeholderAt, type Component } from './schemas/naming.js'
 import { identityOf, preferredNameOf } from './schemas/signature.js'
 
@@ -23,8 +23,8 @@ interface Options {
 
 /** The named schemas of one document, gathered from many bundles whose keys may collide. */
 export class Components {
-  /** Gathered for the lock alone, since release 0.1 locked these without their null. */
-  readonly nullableEnums: SchemaObject[] = []
+  /** Gathered for the lock alone, since release 0.1 locked such enums without their null. */
+  readonly nullableEnumValues = new Set<unknown>()
   readonly #options: Options
   readonly #byIdentity = new Map<object | string, Entry>()
   /** In the order in which a reader of the document meets them, which decides their numbers. */
@@ -87,7 +87,7 @@ export class Components {
     if (!this.#options.isForLock) {
       return { converted: withoutReferenceFields(converted), references }
     }
-    this.nullableEnums.push(...nullableEnumsIn(schema))
+    for (const value of nullableEnumValuesIn(schema)) this.nullableEnumValues.add(value)
     return { converted, references }
   }
 

@@ -49,7 +49,7 @@ export function buildDocument(
     ...extensionsOf(description),
     ...(isForLock && {
       'x-hidden': nameRoutes(runtime, hidden, version),
-      'x-nullable-enums': components.nullableEnums
+      'x-nullable-enum-values': [...components.nullableEnumValues]
     }),
     paths,
     webhooks,

@@ -52,12 +52,13 @@ function withNullType({ nullable, ...schema }: SchemaObject): SchemaObject {
   return { ...others, type, enum: [...values, null] }
 }
 
-/** The enums in a bundled schema that allow null only by `nullable: true`, as they are converted. */
-export function nullableEnumsIn(schema: JsonSchema): SchemaObject[] {
+/** The values of a bundled schema's enums that allow null only by `nullable: true`. */
+export function nullableEnumValuesIn(schema: JsonSchema): unknown[] {
   if (!isObject(schema)) return []
   return reachedFrom([schema], subschemasOf).flatMap((part) => {
-    const converted = withNullType(part)
-    return converted.enum === part.enum ? [] : [{ type: converted.type, enum: converted.enum }]
+    const { enum: values } = withNullType(part)
+    const hasGainedNull = values !== part.enum
+    return hasGainedNull ? (values as unknown[]) : []
   })
 }
 

@@ -11,9 +11,9 @@ export function upgradeNullableEnums(
   locked: OpenApiDocument,
   current: OpenApiDocument
 ): [locked: OpenApiDocument, current: OpenApiDocument] {
-  const declaredNullable = (current['x-nullable-enums'] ?? []) as SchemaObject[]
+  const declaredNullable = (current['x-nullable-enum-values'] ?? []) as unknown[]
   if (declaredNullable.length === 0) return [locked, current]
-  const knownValues = new Set(declaredNullable.flatMap(valuesOf).map(canonical))
+  const knownValues = new Set(declaredNullable.map(canonical))
 
   let upgrades = 0
   function upgrade(_key: string, schema: unknown): unknown {
