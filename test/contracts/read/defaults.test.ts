@@ -4,6 +4,7 @@ import { defineApi } from '../../../index.js'
 import { defineSettings, setting } from '../../../lib/settings/index.js'
 import { createApp } from '../../support/app.js'
 import { parser, renderer } from '../support.js'
+import { warningsOf } from '../../support/warnings.js'
 
 const schemas = [
   Type.String({ $id: 'Currency', default: 'USD' }),
@@ -94,13 +95,10 @@ t.test('a PATCH of settings is not warned of the defaults within one setting', a
     { api }
   )
   const app = await createApp(t, { api })
-  const warnings = []
-  const listen = (warning) => warnings.push(warning.message)
-  process.on('warning', listen)
-  t.teardown(() => process.off('warning', listen))
-  app.patch('/settings', { schema: { body: Settings.input } }, async () => 'saved')
-  app.patch('/grid', { version: true, schema: { body: schema } }, async () => 'saved')
-  await app.ready()
-  await new Promise(setImmediate)
-  t.match(warnings, { length: 1, 0: /PATCH \/grid/ })
+  const warnings = await warningsOf(async () => {
+    app.patch('/settings', { schema: { body: Settings.input } }, async () => 'saved')
+    app.patch('/grid', { version: true, schema: { body: schema } }, async () => 'saved')
+    await app.ready()
+  })
+  t.match(warnings, { length: 1, 0: { message: /PATCH \/grid/ } })
 })

@@ -1,27 +1,11 @@
-import { once } from 'node:events'
 import t from 'tap'
 import fc from 'fast-check'
 import { Ajv } from 'ajv'
 import ajvFormats from 'ajv-formats'
 import { Type } from '@sinclair/typebox'
-import Type1 from 'typebox'
 import { defineApi } from '../../../index.js'
-import { createApp } from '../../support/app.js'
 import { parser, renderer } from '../support.js'
-
-const CHECKS = ['types', 'full', 'off']
-const object = (properties, keywords = {}) => ({ type: 'object', properties, ...keywords })
-const TEXT = { type: 'string' }
-
-function accepts(convert, value) {
-  try {
-    convert(value)
-    return true
-  } catch (error) {
-    if (!/^LNK_INVALID_(INPUT|REPLY)$/.test(error.code)) throw error
-    return false
-  }
-}
+import { accepts, CHECKS, object, TEXT } from './support.js'
 
 t.test('an input object with no properties key is kept whole', async (t) => {
   const value = { team: 'red', nested: { a: [{ b: 1 }] } }
@@ -41,157 +25,6 @@ t.test('an input object with no properties key is kept whole', async (t) => {
     team: 'red'
   })
   t.strictSame(renderer({ type: 'object' })(value), {})
-})
-
-t.test('a writeOnly field is never sent', async (t) => {
-  const secret = { type: 'string', writeOnly: true }
-  const schemas = [{ $id: 'Secret', ...secret }]
-  const user = (password, keywords = {}) =>
-    object({ name: TEXT, password }, { required: ['name', 'password'], ...keywords })
-  const forms = [
-    user(secret),
-    user({ ...secret, default: 'changeme' }),
-    user({ $ref: 'Secret' }),
-    user({ anyOf: [secret, { type: 'null' }] }),
-    user(secret, { additionalProperties: true }),
-    user(TEXT, { patternProperties: { '^pass': secret } }),
-    { allOf: [user(TEXT), { properties: { password: { writeOnly: true } } }] },
-    { anyOf: [user(secret), { type: 'object', additionalProperties: true }] },
-    object({ name: TEXT }, { additionalProperties: secret }),
-    { type: 'object', patternProperties: { '^': TEXT, '^pass': secret } },
-    object(
-      { name: TEXT },
-      { if: { required: ['name'] }, then: { properties: { password: secret } } }
-    )
-  ]
-  for (const schema of forms) {
-    for (const replyCheck of CHECKS) {
-      const render = renderer(Type.Array(schema), { schemas, replyCheck })
-      t.strictSame(render([{ name: 'a', password: 'x' }, { name: 'b' }]), [
-        { name: 'a' },
-        { name: 'b' }
-      ])
-    }
-  }
-  t.strictSame(parser(user(secret))({ name: 'a', password: 'x' }), { name: 'a', password: 'x' })
-})
-
-t.test('a wider branch does not send a writeOnly field, at any depth', async (t) => {
-  const login = object({ password: { ...TEXT, writeOnly: true } })
-  const value = { logins: [{ name: 'a', password: 'x' }] }
-  for (const wider of [{}, { type: 'object', additionalProperties: true }]) {
-    const render = renderer({ anyOf: [object({ logins: { type: 'array', items: login } }), wider] })
-    t.strictSame(render(value), { logins: [{ name: 'a' }] })
-  }
-})
-
-t.test('an input may leave out a required readOnly field', async (t) => {
-  const id = { type: 'integer', readOnly: true }
-  const schemas = [
-    { $id: 'Id', ...id },
-    object({ id: {}, name: TEXT }, { $id: 'Row', required: ['id', 'name'] })
-  ]
-  for (const schema of [
-    object({ id, name: TEXT }, { required: ['id', 'name'] }),
-    object({ id: { $ref: 'Id' }, name: TEXT }, { required: ['id', 'name'] }),
-    object({ id: { $ref: 'Id', nullable: true }, name: TEXT }, { required: ['id', 'name'] }),
-    { allOf: [{ $ref: 'Row' }, { properties: { id } }] }
-  ]) {
-    const parse = parser(schema, { schemas })
-    t.strictSame([{ name: 'a' }, { id: 1, name: 'a' }].map(parse), [
-      { name: 'a' },
-      { id: 1, name: 'a' }
-    ])
-    t.notOk(accepts(parse, { id: 'x', name: 'a' }) || accepts(parse, { id: 1 }))
-    t.notOk(accepts(renderer(schema, { schemas }), { name: 'a' }), 'a reply must have it')
-  }
-})
-
-t.test('a oneOf is not made ambiguous by a field that may be left out', async (t) => {
-  const parse = parser(
-    object(
-      { id: { readOnly: true }, name: TEXT },
-      { oneOf: [{ required: ['id'] }, { required: ['name'] }] }
-    )
-  )
-  t.strictSame(parse({ name: 'a' }), { name: 'a' })
-  t.notOk(accepts(parse, { id: 1, name: 'a' }))
-})
-
-t.test('a Transform or a Codec gets one warning that points to map', async (t) => {
-  const warnings = []
-  const listen = (warning) => warnings.push(warning)
-  process.on('warning', listen)
-  t.teardown(() => process.off('warning', listen))
-  const api = defineApi({ versions: ['v1', 'v2'] })
-  const transform = Type.Transform(Type.String()).Decode(Number).Encode(String)
-  const codec = Type1.Codec(Type1.String()).Decode(Number).Encode(String)
-  const Old = api.input('Old').version('v1', {
-    schema: Type.Object({ a: Type.Optional(transform), b: Type.Array(transform) })
-  })
-  const New = api
-    .output('New')
-    .version('v1', { schema: Type1.Object({ a: Type1.Optional(codec) }) })
-  for (const version of api.versions) {
-    Old.parse(version, { b: [] })
-    New.render(version, {})
-  }
-  await new Promise(setImmediate)
-  t.strictSame(
-    warnings.map(({ code, message }) => [code, /^(\w+) .*Transform.* map /.exec(message)?.[1]]),
-    [
-      ['LNK_IGNORED_TRANSFORM', 'Old'],
-      ['LNK_IGNORED_TRANSFORM', 'New']
-    ]
-  )
-})
-
-t.test('a writeOnly that a condition cannot apply gets a warning at boot', async (t) => {
-  const warnings = []
-  const listen = (warning) => warnings.push(warning)
-  process.on('warning', listen)
-  t.teardown(() => process.off('warning', listen))
-  const plain = { type: 'string' }
-  const secret = { type: 'string', writeOnly: true }
-  const holding = (properties) => ({ type: 'object', properties })
-  const when = (schema, then) => ({ ...schema, if: { type: schema.type }, then })
-  const Card = { $id: 'Card', ...holding({ pin: secret }) }
-  const schemas = {
-    Nested: when(holding({ card: holding({ pin: plain }) }), holding({ card: Card })),
-    Items: when({ type: 'array', items: holding({ pin: plain }) }, { items: Card }),
-    Extras: when(
-      { type: 'object', additionalProperties: plain },
-      { patternProperties: { '^pin': secret } }
-    ),
-    OwnField: when(holding({ pin: plain }), holding({ pin: secret })),
-    OnlyInCondition: when(holding({}), holding({ card: Card })),
-    MarkedInBoth: when(holding({ card: Card }), holding({ card: Card }))
-  }
-
-  const api = defineApi({ versions: ['v1', 'v2'] })
-  const app = await createApp(t, { api })
-  for (const [name, schema] of Object.entries(schemas)) {
-    const output = api.output(name).version('v1', { schema })
-    app.get(`/${name}`, { schema: { response: { 200: output } } }, () => ({}))
-  }
-  await app.ready()
-  await new Promise(setImmediate)
-  t.strictSame(
-    warnings.map(({ code, message }) => [
-      code,
-      /Nested|Items|Extras|Own|Only|Both/.exec(message)[0]
-    ]),
-    ['Nested', 'Items', 'Extras'].map((name) => ['LNK_IGNORED_WRITE_ONLY', name])
-  )
-})
-
-t.test('a Transform is warned of at boot, also where no route uses its contract', async (t) => {
-  const api = defineApi({ versions: ['v1'] })
-  const transform = Type.Transform(Type.String()).Decode(Number).Encode(String)
-  api.input('Job').version('v1', { schema: Type.Object({ size: transform }) })
-  const warned = once(process, 'warning')
-  await (await createApp(t, { api })).ready()
-  t.match(await warned, [{ code: 'LNK_IGNORED_TRANSFORM', message: /^Job holds/ }])
 })
 
 t.test('multipleOf judges decimals as they were written', async (t) => {

@@ -4,19 +4,15 @@ import { defineApi } from '../../../index.js'
 import { expandShortForm } from '../../../lib/http/route-schemas.js'
 import { createApp } from '../../support/app.js'
 import { createShop, ROW } from '../fixtures.js'
+import { warningsOf } from '../../support/warnings.js'
 
 const INTEGER = { type: 'integer' }
 const post = (url, payload, headers = {}) => ({ method: 'POST', url, payload, headers })
 
 /** The messages of the warnings with this code that the app gives as it boots. */
 async function bootWarnings(app, code) {
-  const messages = []
-  const listener = (warning) => warning.code === code && messages.push(warning.message)
-  process.on('warning', listener)
-  await app.ready()
-  await new Promise(setImmediate)
-  process.off('warning', listener)
-  return messages
+  const warnings = await warningsOf(() => app.ready())
+  return warnings.filter((warning) => warning.code === code).map(({ message }) => message)
 }
 
 t.test('the short form of each request part is validated', async (t) => {

@@ -1,9 +1,9 @@
 import t from 'tap'
-import { setImmediate } from 'node:timers/promises'
 import { defineRepositories } from '../../../lib/resources/index.js'
 import { idsOf } from '../../support/blog.js'
 import { connect } from '../../support/databases.js'
 import { run } from './fixtures.js'
+import { warningsOf } from '../../support/warnings.js'
 
 const db = connect('sqlite::memory:')
 t.teardown(() => db.destroy())
@@ -15,14 +15,12 @@ await run(
 
 /** Lists twice with a criterion, and gives the ids and the warnings. */
 async function listWith(where) {
-  const warnings = []
-  const listener = (warning) => warnings.push(warning)
-  process.on('warning', listener)
   const posts = defineRepositories()({ post: { key: 'id' } }).post.using(db)
-  await posts.list({ where })
-  const ids = idsOf(await posts.list({ where, orderBy: ['-id'] }))
-  await setImmediate()
-  process.off('warning', listener)
+  let ids
+  const warnings = await warningsOf(async () => {
+    await posts.list({ where })
+    ids = idsOf(await posts.list({ where, orderBy: ['-id'] }))
+  })
   return { ids, warnings }
 }
 
